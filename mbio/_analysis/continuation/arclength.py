@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
@@ -13,6 +13,8 @@ from ..._model.values import Array
 MAX_STEPS = 5000
 _LONGEST, _FIRST, _WATCHFUL, _SHORTEST = 0.1, 0.002, 1e-5, 1e-10
 LEFT, CLOSED, UNBOUNDED = "it leaves the interval", "it closes", "it grows without bound"
+
+Entry = TypeVar("Entry")
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,6 +124,19 @@ def follow(curve: Curve, start: Point, report: Callable[[str], None]) -> Iterato
         f"The continuation reached its limit of {MAX_STEPS} steps at {curve.parameter} = "
         f"{here.z[-1]:.8g}. Choose a shorter interval."
     )
+
+
+def both_ways(
+    start: Entry, half: Callable[[int], tuple[list[Entry], str]]
+) -> tuple[list[Entry], str]:
+    """Join the halves of a curve in the directions 1 and -1, and say why the whole ends."""
+    ahead, last = half(1)
+    behind, first = ([], last) if last == CLOSED else half(-1)
+    if first == last:
+        note = f"The curve ends because {last}."
+    else:
+        note = f"At one end {first}, and at the other {last}."
+    return [*behind[::-1], start, *ahead], note
 
 
 def _at_limit(curve: Curve, point: Point) -> bool:

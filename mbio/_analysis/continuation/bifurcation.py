@@ -79,14 +79,18 @@ def bifurcation_table(points: Sequence[Bifurcation], note: str = "") -> str:
     return html_table(["kind", points[0].parameter, *states, *titles], rows, note)
 
 
-def hopf_family(point: Any, *others: str) -> tuple[Family, Array]:
-    """The family through a Hopf point, with its own parameter first, and its reduced state."""
+def require_hopf(point: Any) -> None:
     if not isinstance(point, Bifurcation) or point.kind != "hopf":
         given = f"a {point.kind} point" if isinstance(point, Bifurcation) else type(point).__name__
         raise ModelError(
             f"Expected a Hopf point, not {given}. Take one from the bifurcations that "
             "mbio.continue_equilibrium finds."
         )
+
+
+def hopf_family(point: Bifurcation, *others: str) -> tuple[Family, Array]:
+    """The family through a Hopf point, with its own parameter first, and its reduced state."""
+    require_hopf(point)
     x = np.array(list(point.state.values()))
     family = Family(point.model, point._reference, x, [point.parameter, *others])
     return family, x[family.kept]

@@ -14,7 +14,7 @@ from ..progress import progress
 from ..roots import RestEquations
 from ..stability import Equilibrium, classify
 from ..tolerances import state_scales
-from .arclength import CLOSED, UNBOUNDED, Curve, Point, follow
+from .arclength import UNBOUNDED, Curve, Point, both_ways, follow
 from .bifurcation import Bifurcation, bifurcation_table, hopf_point
 from .crossings import crossings
 from .family import Family, parameter_range, parameter_scale
@@ -86,6 +86,9 @@ class RestCurve(Curve):
     """A curve whose first coordinates are states, each measured against its own size."""
 
     def __init__(self, start: Array, sizes: Array) -> None:
+        self.measure(start, sizes)
+
+    def measure(self, start: Array, sizes: Array) -> None:
         self.largest = np.maximum(np.abs(start), sizes)
         self.bound = 1e8 * np.maximum(self.largest, self.largest.max())
 
@@ -108,7 +111,7 @@ class _Equilibria(RestCurve):
         # A state that starts at zero takes its size from how far it is about to move.
         reach = np.abs(direction / (direction[-1] or np.inf)) * (high - low)
         moving = (z == 0) & (reach > 0) & (reach < 1e6 * self.largest)
-        super().__init__(z, np.where(moving, reach, self.largest))
+        self.measure(z, np.where(moving, reach, self.largest))
 
     def first_tangent(self, z: Array) -> Array:
         scales = self.scales(z)
@@ -133,7 +136,7 @@ class _Equilibria(RestCurve):
         z = np.where(np.abs(z) > 1e-14 * self.scales(z), z, 0.0)
         jacobian = np.nan_to_num(self.family.jacobian(z[:-1], z[-1:]))
         spectrum = np.linalg.eigvals(jacobian).astype(complex)
-        # A double real eigenvalue splits by the square root of the rounding error.
+        # Rounding can turn a repeated real eigenvalue, as in a symmetric model, into a pair.
         spectrum.imag[np.abs(spectrum.imag) < 1e-13 * np.abs(spectrum).max()] = 0
         return Point(z, tangent, spectrum, 1e-13 * np.abs(spectrum).max())
 
@@ -176,34 +179,25 @@ def continue_equilibrium(
     equations, x = locate(model, near)
     family = Family(model, equations.reference, x, [name])
     z = np.r_[x[family.kept], model.parameters[name]]
-    halves = []
     with progress("Following the equilibrium") as report:
-        for sign in (1, -1):
-            curve = _Equilibria(family, z, low, high)
-            halves.append(_half(curve, curve.point(z, sign * curve.first_tangent(z)), report))
-            if halves[-1][1] == CLOSED:
-                break
-    entries = [*(halves[1][0][::-1] if len(halves) > 1 else []), (z, None), *halves[0][0]]
-    points = [_classified(family, z, special) for z, special in entries]
+        entries, note = both_ways(
+            (z, None), lambda sign: _half(_Equilibria(family, z, low, high), z, sign, report)
+        )
     return Branch(
         model,
         name,
         np.array([z[-1] for z, _ in entries]),
-        tuple(points),
-        _distinct([entry for entry in entries if entry[1]], curve),
-        describe_ends([ending for _, ending in halves[::-1]]),
+        tuple(_classified(family, z, special) for z, special in entries),
+        _distinct([entry for entry in entries if entry[1]], _Equilibria(family, z, low, high)),
+        note,
     )
 
 
-def describe_ends(endings: list[str]) -> str:
-    if len(set(endings)) == 1:
-        return f"The curve ends because {endings[0]}."
-    return f"At one end {endings[0]}, and at the other {endings[1]}."
-
-
-def _half(curve: _Equilibria, start: Point, report: Callable[[str], None]) -> tuple[Any, str]:
+def _half(
+    curve: _Equilibria, z: Array, sign: int, report: Callable[[str], None]
+) -> tuple[list[Any], str]:
     """The points in one direction, each with its bifurcation or None, and why they end."""
-    family = curve.family
+    family, start = curve.family, curve.point(z, sign * curve.first_tangent(z))
     entries: list[tuple[Array, Bifurcation | None]] = []
     for step in follow(curve, start, report):
         if isinstance(step, str):

@@ -1,5 +1,6 @@
 """Follow a Hopf point as a second parameter changes."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,9 +10,9 @@ from ..._model.expressions import Formula
 from ..._model.values import Array, html_table
 from ..progress import progress
 from ..tolerances import state_scales
-from .arclength import CLOSED, Point, correct, follow
-from .bifurcation import Bifurcation, eigenvectors, hopf_family, hopf_point
-from .branch import RestCurve, along, describe_ends
+from .arclength import Point, both_ways, correct, follow
+from .bifurcation import Bifurcation, eigenvectors, hopf_family, hopf_point, require_hopf
+from .branch import RestCurve, along
 from .family import Family, parameter_range, parameter_scale
 
 
@@ -135,7 +136,7 @@ def continue_hopf(
     >>> set(curve["b - a^2"].round(9).tolist())
     {1.0}
     """
-    hopf_family(point)
+    require_hopf(point)
     name, low, high = parameter_range(point.model, parameter, interval)
     if name == point.parameter:
         raise ModelError(f"The Hopf point was found by varying {name}. Name a second parameter.")
@@ -144,19 +145,21 @@ def continue_hopf(
         limits[-2] = parameter_range(point.model, point.parameter, within)[1:]
     family, x = hopf_family(point, name)
     z = np.r_[x, (point.frequency or 0) ** 2, point.value, point.model.parameters[name]]
-    halves = []
     with progress("Following the Hopf point") as report:
-        for sign in (1, -1):
-            curve = _HopfPoints(family, z, limits)
-            across = np.r_[np.zeros(len(z) - 1), sign]
-            start = correct(curve, z, across) or correct(curve, z, np.roll(across, -1))
-            if start is None:
-                raise SolverError("This Hopf point is degenerate, so no single curve leads on.")
-            *steps, ending = follow(curve, start, report)
-            halves.append(([there.z for _, there in steps], ending))
-            if ending == CLOSED:
-                break
-    path = [*(halves[1][0][::-1] if len(halves) > 1 else []), z, *halves[0][0]]
+        path, note = both_ways(
+            z, lambda sign: _half(_HopfPoints(family, z, limits), z, sign, report)
+        )
     points = tuple(hopf_point(family, z[:-3], z[-2:], np.sqrt(z[-3])) for z in path)
-    note = describe_ends([ending for _, ending in halves[::-1]])
     return HopfCurve((point.parameter, name), points, note)
+
+
+def _half(
+    curve: _HopfPoints, z: Array, sign: int, report: Callable[[str], None]
+) -> tuple[list[Array], str]:
+    """The points in one direction, and why they end."""
+    across = np.r_[np.zeros(len(z) - 1), sign]
+    start = correct(curve, z, across) or correct(curve, z, np.roll(across, -1))
+    if start is None:
+        raise SolverError("This Hopf point is degenerate, so no single curve leads on.")
+    *steps, ending = follow(curve, start, report)
+    return [there.z for _, there in steps], ending
