@@ -12,9 +12,10 @@ from .._model.values import Array, finite_array, known_name, named, number, whol
 from .boundaries import conditions, end, face
 from .equilibria import locate
 from .field import Field, output_times, profile
-from .integrator import BatchField, Problem, Stopped, solve_at
+from .integrator import solve_at
 from .simulation import ADVICE, checked_tolerances
 from .tolerances import state_scales
+from .vector_fields import BatchField, Problem, Stopped
 
 MAX_CELLS = 100_000
 

@@ -10,7 +10,8 @@ import sympy as sp
 from .._model.deadline import within
 from .._model.errors import ModelError
 from .._model.expressions import Formula, derivative, read, simplified
-from .._model.model import Model, autonomous_system_of, formula_of, latex, system_of
+from .._model.model import Model, autonomous_system_of, formula_of, system_of
+from .._model.typesetting import latex
 from .._model.values import Named, known_name, named, show
 from .conservation import terms
 from .disease_free import disease_free_state, samples
@@ -83,7 +84,8 @@ class NextGeneration:
     def _repr_latex_(self) -> str | None:
         if len(self.infected) > 10:
             return None
-        rows = f"F &= {latex(self.F)}", f"V &= {latex(self.V)}", f"R_0 &= {self._summary(True)}"
+        rows = [f"F &= {latex(self.F)}", f"V &= {latex(self.V)}"]
+        rows.append(rf"\mathcal R_0 &= {self._summary(True)}")
         return r"$\displaystyle\begin{aligned}" + r" \\ ".join(rows) + r"\end{aligned}$"
 
 

@@ -12,19 +12,10 @@ from .._model.errors import ModelError, SolverError
 from .._model.model import Model, parameter_values, state_values, system_of
 from .._model.system import System
 from .._model.values import Array, number, show
-from .integrator import (
-    EXHAUSTED,
-    MAX_VALUES,
-    STUCK,
-    UNBOUNDED,
-    UNDEFINED,
-    Problem,
-    Stopped,
-    solve_at,
-    solve_over,
-)
+from .integrator import MAX_VALUES, solve_at, solve_over
 from .tolerances import ORDINARY, absolute_tolerances, positive_states, state_scales
 from .trajectory import Trajectory
+from .vector_fields import EXHAUSTED, STUCK, UNBOUNDED, UNDEFINED, Problem, Stopped
 
 MAX_RUNS = 20_000
 

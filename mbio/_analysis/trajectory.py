@@ -10,7 +10,8 @@ from .._model.errors import ModelError
 from .._model.expressions import Formula
 from .._model.model import Model, formula_of, parameter_values, system_of
 from .._model.values import Array, Named, html_table
-from .integrator import Problem, solve_at, solve_over
+from .integrator import solve_at, solve_over
+from .vector_fields import Problem
 
 if TYPE_CHECKING:
     import pandas as pd

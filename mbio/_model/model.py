@@ -1,7 +1,7 @@
 """The immutable model: equations, parameter values and initial values."""
 
 import copy
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ import sympy as sp
 from .errors import ModelError
 from .expressions import TIME, Formula, read, require_computable, simplified
 from .system import System
+from .typesetting import latex, rate_of
 from .values import Array, Named, known_name, named, number, show, suggestion
 
 MAX_STATES = 20_000
@@ -65,6 +66,10 @@ class Model:
             require_computable(rhs[-1], f"the equation for {state}")
         used = {symbol.name for formula in rhs for symbol in formula.free_symbols}
         self._system = System(list(formulas), sorted(used - {"t", *formulas}), rhs)
+        if idle := [name for name in values if name not in used and name not in formulas]:
+            # The slip may as well be in an equation as in the list of values.
+            advice = suggestion(idle[0], self._system.parameter_names)
+            raise ModelError(f"'{idle[0]}' has a value, but is in no equation. {advice}")
         self._parameters = self._checked(values, "parameter")
         self._initial = self._checked(named(initial, "The initial values"), "state")
 
@@ -180,44 +185,10 @@ class Model:
             decimals = {
                 r: sp.Float(r) for r in formula.atoms(sp.Rational) if r.q > 5 and 10**30 % r.q == 0
             }
-            rows.append(rf"{latex(state)}' &= {latex(formula.xreplace(decimals), self.states)}")
+            rows.append(f"{rate_of(state)} &= {latex(formula.xreplace(decimals), self.states)}")
         values = [f"{latex(sp.Symbol(n))} = {show(v)}" for n, v in self._parameters.items()]
         rows += ["&" + r",\;\; ".join(values[i : i + 4]) for i in range(0, len(values), 4)]
         return r"$\displaystyle\begin{aligned}" + r" \\ ".join(rows) + r"\end{aligned}$"
-
-
-def latex(formula: sp.Expr, states: Sequence[str] = ()) -> str:
-    """Typeset a formula. Names are identifiers, so they cannot carry markup."""
-    # SymPy would read a stray underscore as an empty subscript.
-    odd = {
-        s: r"\mathrm{" + s.name.replace("_", r"\_") + "}"
-        for s in formula.free_symbols
-        if s.name.endswith("_") or "___" in s.name
-    }
-    if not states:
-        return str(sp.latex(formula, symbol_names=odd))
-    return str(sp.latex(_as_written(formula, states), symbol_names=odd, order="none"))
-
-
-def _as_written(formula: sp.Expr, states: Sequence[str]) -> sp.Expr:
-    """Put gains before losses and parameters before states: r S I, where SymPy has I S r."""
-
-    def place(factor: sp.Expr) -> tuple[bool, bool, int]:
-        found = [states.index(s.name) for s in factor.free_symbols if s.name in states]
-        return not factor.is_number, bool(found), -1 if factor.is_Add else min(found, default=-2)
-
-    if formula.is_Add:
-        parts = sorted(
-            formula.as_ordered_terms(),
-            key=lambda term: (term.could_extract_minus_sign(), place(term)[1]),
-        )
-    elif formula.is_Mul:
-        parts = sorted(formula.args, key=place)
-    elif formula.is_Pow:
-        parts = list(formula.args)
-    else:
-        return formula
-    return formula.func(*[_as_written(part, states) for part in parts], evaluate=False)
 
 
 def _without_idle_symbols(formula: sp.Expr) -> sp.Expr:

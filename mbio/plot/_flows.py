@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 import sympy as sp
 from matplotlib.axes import Axes
-from matplotlib.colors import to_rgba
+from matplotlib.colors import is_color_like, to_rgba
 from matplotlib.patches import FancyArrowPatch, FancyBboxPatch
 
 from .._analysis.conservation import terms
@@ -26,6 +26,7 @@ def flow_diagram(
     positions: Mapping[str, tuple[float, float]] | None = None,
     *,
     labels: Mapping[Edge, str] | None = None,
+    colors: Mapping[str, str] | None = None,
     ax: Axes | None = None,
 ) -> Axes:
     """Draw the compartments of a model and the flows between them.
@@ -41,6 +42,8 @@ def flow_diagram(
         states stand in a row.
     labels : mapping, optional
         Text to replace the formula on an arrow, by (source, target), with None for the outside.
+    colors : mapping, optional
+        The colour of a state's box, if not the one that its first letter has in the book.
     ax : matplotlib.axes.Axes, optional
 
     Returns
@@ -57,12 +60,13 @@ def flow_diagram(
     for edge in labels or {}:
         if edge not in flows:
             raise ModelError(f"There is no flow {edge!r}. The flows are {list(flows)}.")
+    chosen = _colours(model, colors)
     flows = {edge: rate for edge, rate in flows.items() if {*edge} <= {*places, None}}
     low, high = np.min([*places.values()], axis=0), np.max([*places.values()], axis=0)
     inches = min(1.6, 7.0 / (high[0] - low[0] + 1.2))
     ax = axes(ax, figsize=inches * (high - low + [1.2, 1.3]))
     for name, place in places.items():
-        colour = home_colour(name) or "0.4"
+        colour = chosen.get(name) or home_colour(name) or "0.4"
         box = FancyBboxPatch(
             tuple(place - _HALF_BOX),
             2 * _HALF_BOX[0],
@@ -119,6 +123,15 @@ def _places(model: Model, positions: Mapping[str, tuple[float, float]] | None) -
             raise ModelError(f"The box of {name} overlaps another. Place neighbours about 1 apart.")
         places[known_name(name, model.states, "state")] = point
     return places
+
+
+def _colours(model: Model, colors: Mapping[str, str] | None) -> dict[str, str]:
+    chosen = named(colors, "The colours")
+    for name, colour in chosen.items():
+        known_name(name, model.states, "state")
+        if not is_color_like(colour):
+            raise ModelError(f'{colour!r} is not a colour. Try "C0", "green" or "#0072B2".')
+    return chosen
 
 
 def _rim(centre: Array, direction: Array) -> Array:

@@ -11,7 +11,7 @@ from matplotlib.mathtext import MathTextParser
 
 from .._model.errors import ModelError
 from .._model.expressions import Formula, read
-from .._model.model import latex
+from .._model.typesetting import latex
 from .._model.values import Array
 
 # The palette of Okabe and Ito, which stays distinct under colour blindness, and a brown.
@@ -83,7 +83,11 @@ def colours(names: Sequence[str]) -> list[str]:
     """A colour for each name: its own where that is free, and otherwise an unused one."""
     homes = [home_colour(name) for name in names]
     chosen = [home if home not in homes[:index] else None for index, home in enumerate(homes)]
-    spare = iter([colour for colour in PALETTE if colour not in chosen] + [*PALETTE] * len(names))
+    free = [colour for colour in PALETTE if colour not in chosen]
+    if PALETTE[5] in chosen:
+        # Blue is hard to tell from sky blue.
+        free.sort(key=PALETTE[0].__eq__)
+    spare = iter(free + [*PALETTE] * len(names))
     return [colour or next(spare) for colour in chosen]
 
 

@@ -44,7 +44,10 @@ def test_a_parameter_that_cancels_needs_no_value():
 
 
 def test_equations_are_shown_as_people_write_them():
-    assert r"I' &= r S I - a I" in SIR._repr_latex_()
+    assert r"\dot{I} &= r S I - a I" in SIR._repr_latex_()
+    shown = Model({"x1": "b*N", "theta_m": "1", "hares": "1"})._repr_latex_()
+    for row in (r"\dot{x}_{1} &= b N", r"\dot{\theta}_{m} &= 1", r"\frac{d}{dt}\,hares &= 1"):
+        assert row in shown
 
 
 @pytest.mark.parametrize(
@@ -58,6 +61,7 @@ def test_equations_are_shown_as_people_write_them():
         (lambda: SIR.with_initial(S=np.inf), "finite"),
         (lambda: SIR.with_parameters(a="1"), "real number"),
         (lambda: Model({}), "at least one"),
+        (lambda: Model({"x": "A*x"}, {"a": 1}), "'a' has a value, but is in no equation.*'A'"),
         (lambda: Model(["x"]), "dictionary"),
         (lambda: Model({"t": "1"}), "time"),
         (lambda: Model({"<b>": "1"}), "cannot be a name"),

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from matplotlib.colors import to_hex
 
 import mbio
 from mbio import Model, ModelError, plot
@@ -84,6 +85,17 @@ def test_a_flow_diagram_has_one_arrow_for_each_flow():
     assert "$r S I$" in [text.get_text() for text in ax.texts]
 
 
+def test_a_box_takes_the_colour_that_is_given():
+    boxes = plot.flow_diagram(RIVALS, colors={"v": "#00ff00"}).patches[:2]
+    assert [to_hex(box.get_edgecolor()) for box in boxes] == ["#0072b2", "#00ff00"]
+
+
+def test_two_blues_are_kept_apart():
+    chain = Model({"A": "-A", "B": "A - B", "C": "B"}, initial={"A": 1, "B": 0, "C": 0})
+    used = {to_hex(line.get_color()) for line in plot.time_series(mbio.simulate(chain, 1)).lines}
+    assert len(used) == 3 and not {"#0072b2", "#56b4e9"} <= used
+
+
 def test_odd_names_can_be_drawn():
     model = Model({"a_": "-a_", "größe__x": "1"}, initial={"a_": 1, "größe__x": 0})
     ax = plot.time_series(mbio.simulate(model, 1))
@@ -103,6 +115,8 @@ def test_odd_names_can_be_drawn():
         (lambda: plot.branch(RIVALS), "continue_equilibrium"),
         (lambda: plot.field(RIVALS), "simulate_diffusion"),
         (lambda: plot.flow_diagram(RIVALS, {"u": (0, 0), "v": (0, 0)}), "overlaps"),
+        (lambda: plot.flow_diagram(RIVALS, colors={"U": "C0"}), "Did you mean 'u'"),
+        (lambda: plot.flow_diagram(RIVALS, colors={"u": "blau"}), "not a colour"),
     ],
 )
 def test_bad_requests(attempt, message):

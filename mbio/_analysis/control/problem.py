@@ -14,10 +14,11 @@ from ..._model.system import System
 from ..._model.values import Array, interval, known_name, named, number
 from .. import radau
 from ..breakpoints import breakpoints
-from ..integrator import Problem, Stopped, solve_at
+from ..integrator import solve_at
 from ..simulation import simulate
 from ..tolerances import positive_states, state_scales
 from ..trajectory import Trajectory
+from ..vector_fields import Problem, Stopped
 
 
 @dataclass(frozen=True, eq=False)
