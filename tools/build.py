@@ -11,9 +11,10 @@ from .pages import BUILD, ROOT, pages
 
 
 def jupyter_book(*options: str) -> int:
-    command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build"]
+    script = "import tools; from jupyter_book.cli.main import main; main()"
     result = subprocess.run(
-        [*command, str(ROOT), "--quiet", "--keep-going", *options],
+        [sys.executable, "-c", script, "build", str(ROOT), "--quiet", "--keep-going", *options],
+        cwd=ROOT,
         env=os.environ | KERNEL_VARIABLES,
         stdout=subprocess.DEVNULL,
         check=False,

@@ -83,6 +83,12 @@ def test_the_end_of_a_solution_is_an_error_with_the_solution_so_far(equations, t
     assert 0.99 * time < so_far.t[-1] <= time and np.isfinite(so_far["x"]).all()
 
 
+def test_an_overflow_that_raises_nothing_is_still_an_error():
+    with pytest.raises(SolverError, match="without bound") as error:
+        simulate(Model({"x": "x"}, initial={"x": 1}), 1000)
+    assert error.value.time == pytest.approx(np.log(1e290), rel=0.01)
+
+
 def test_zero_over_zero_without_a_limit_is_an_error():
     with pytest.raises(SolverError):
         simulate(Model({"x": "x/(x + y)", "y": "1"}, initial={"x": 0, "y": 0}), 1)
