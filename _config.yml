@@ -33,6 +33,8 @@ sphinx:
     autodoc_member_order: bysource
     napoleon_use_ivar: true
     napoleon_use_rtype: false
+    # Otherwise parameters that share a description would each repeat it.
+    napoleon_use_param: false
     nb_output_stderr: warn
     nb_merge_streams: true
     nb_execution_raise_on_error: true

@@ -1,8 +1,10 @@
 import ast
 import importlib.util
 import inspect
+import re
 import subprocess
 import sys
+from functools import cached_property
 from pathlib import Path
 
 import pytest
@@ -50,3 +52,12 @@ def test_heavy_libraries_wait_until_they_are_needed():
 @pytest.mark.parametrize("name", PUBLIC)
 def test_everything_public_has_an_example(name):
     assert ">>>" in PUBLIC[name].__doc__
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_docstrings_avoid_what_sphinx_misreads(name):
+    attributes = inspect.getdoc(PUBLIC[name]).partition("Attributes\n---")[2].split("\n\n")[0]
+    assert not re.findall(r"(?m)^\w+, .*", attributes), "Give each attribute an entry of its own."
+    for key, member in vars(PUBLIC[name]).items():
+        if isinstance(member, property | cached_property) and member.__doc__:
+            assert ":" not in member.__doc__.splitlines()[0], f"{key} would get a type."

@@ -67,6 +67,12 @@ def _set_formulas(_app: Sphinx, tree: nodes.document) -> None:
             siblings[index : index + 2] = [joined, nodes.Text(after[1:])]
 
 
+def _keep_per_cent_with_its_number(_app: Sphinx, tree: nodes.document) -> None:
+    for text in list(tree.findall(nodes.Text)):
+        if " %" in text and isinstance(text.parent, nodes.paragraph | nodes.caption):
+            text.parent.replace(text, nodes.Text(text.replace(" %", "\N{NO-BREAK SPACE}%")))
+
+
 def _write_in_parallel(app: Sphinx, _environment: Any) -> None:
     """One of Jupyter Book's extensions must read serially. Forking is safe only on Linux."""
     app.parallel = min(os.cpu_count() or 1, 8) if sys.platform == "linux" else 0
@@ -77,6 +83,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("config-inited", _unnumber_figures, priority=900)
     app.connect("builder-inited", _drop_font_preloads)
     app.connect("doctree-read", _set_formulas)
+    app.connect("doctree-read", _keep_per_cent_with_its_number)
     app.connect("html-page-context", _offer_notebook, priority=400)
     app.connect("html-page-context", _drop_thebe, priority=900)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

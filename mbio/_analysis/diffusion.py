@@ -153,9 +153,11 @@ def dispersion(
     ----------
     model : Model
     diffusion : mapping
+        The diffusion coefficient of each state that moves. These form the diagonal matrix D.
     near : mapping, optional
-        A guess of the equilibrium, as for `find_equilibrium`.
+        A guess of the equilibrium, as for `find_equilibrium`. The Jacobian there is J.
     wavenumbers : array
+        The values of k. At least one is needed.
 
     Returns
     -------

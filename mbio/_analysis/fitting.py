@@ -33,7 +33,9 @@ class Fit:
     model : Model
         With the estimates in place. Its initial values hold at the time `t0`.
     t0 : float
-    estimates, standard_errors : mapping
+    estimates : mapping
+        The fitted value of each free quantity.
+    standard_errors : mapping
         The errors assume a correct model, and independent noise of one size. They are infinite
         for quantities that the data cannot tell apart.
     correlations : numpy.ndarray

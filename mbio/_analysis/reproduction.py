@@ -30,8 +30,10 @@ class NextGeneration:
         The states that the rows and columns stand for.
     state : mapping
         The disease-free equilibrium, as formulas.
-    F, V : sympy.Matrix
-        New infections, and all other changes.
+    F : sympy.Matrix
+        New infections.
+    V : sympy.Matrix
+        All other changes, with losses counted as positive.
 
     Examples
     --------
@@ -48,7 +50,7 @@ class NextGeneration:
 
     @property
     def R0(self) -> sp.Expr:
-        """The spectral radius of F V⁻¹: a formula if it has a closed form, or else a number."""
+        """The spectral radius of F V⁻¹, as a formula if it has a closed form, or else a number."""
         return sp.Float(self.value) if self._formula is None else self._formula
 
     @property

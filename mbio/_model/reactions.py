@@ -41,7 +41,7 @@ class ReactionNetwork(Model):
 
     @property
     def stoichiometry(self) -> sp.ImmutableMatrix:
-        """A row for each species and a column for each reaction: products minus reactants."""
+        """Products minus reactants, with a row for each species and a column for each reaction."""
         return self._stoichiometry
 
     @property

@@ -22,13 +22,14 @@ Rows = list[list[sp.Rational]]
 def selection(fitness: ArrayLike) -> Model:
     """The equations (24.8) of Fisher, Haldane and Wright, for the frequencies ``p1``, ``p2``, ...
 
-    They are written as p_i' = p_i (φ_i Σp − φ). On the simplex this is the textbook's form, and
-    it keeps Σp constant even under rounding. The parameters are ``f1_1``, ``f1_2`` and so on, and
-    the model starts from equal frequencies.
+    They are written as p_i' = p_i (φ_i Σp − φ), where φ_i = Σ_j f_ij p_j and φ = Σ_i p_i φ_i. On
+    the simplex this is the textbook's form, and it keeps Σp constant even under rounding. The
+    parameters are ``f1_1``, ``f1_2`` and so on, and the model starts from equal frequencies.
 
     Parameters
     ----------
     fitness : symmetric matrix
+        The entry f_ij is the fitness of the genotype with the alleles i and j.
 
     Returns
     -------

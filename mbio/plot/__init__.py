@@ -1,4 +1,4 @@
-"""Figures of models and results. Each function takes ``ax=`` and returns the axes.
+"""Figures of models and results. Each function that draws takes ``ax=`` and returns the axes.
 
 Throughout, a stable equilibrium is a filled dot, an unstable one an open dot, and one that
 linearisation does not decide a half-filled dot.

@@ -81,5 +81,6 @@ def branch(
             )
     ax.set(xlabel=label(result.parameter), ylabel=label(state))
     if ax.get_legend_handles_labels()[1]:
-        ax.legend()
+        # Without a frame, the legend's marks would pass for bifurcations.
+        ax.legend(frameon=True)
     return ax

@@ -21,9 +21,11 @@ class Bifurcation:
     ----------
     kind : str
         ``"fold"``, ``"branch"`` or ``"hopf"`` for equilibria; ``"fold"``, ``"branch"``,
-        ``"period-doubling"`` or ``"torus"`` for cycles.
+        ``"period-doubling"`` or ``"torus"`` for cycles. At a branch point two branches cross,
+        as in a transcritical bifurcation.
     parameter : str
     value : float
+        The parameter's value at this point.
     state : mapping
         The equilibrium, or one point of the cycle.
     model : Model
@@ -33,8 +35,9 @@ class Bifurcation:
     frequency : float or None
         At a Hopf point, the ω of the eigenvalues ±iω.
     lyapunov_coefficient : float or None
-        At a Hopf point, Kuznetsov's l1, with ⟨q,q⟩ = ⟨p,q⟩ = 1 and the factor 1/(2ω). If it is
-        negative, the point is supercritical. Its size depends on the units of the states.
+        At a Hopf point, the first Lyapunov coefficient l1. If it is negative, the point is
+        supercritical. Its size depends on the units of the states. It is Kuznetsov's, with the
+        factor 1/(2ω) and with ⟨q,q⟩ = ⟨p,q⟩ = 1 for the right and left eigenvectors q and p.
         MatCont prints l1·ω.
     crossing_speed : float or None
         At a Hopf point, the derivative of the pair's real part by the parameter.
