@@ -1,5 +1,6 @@
 """Offer each page's notebook for download, and undo what other extensions overdo."""
 
+import dataclasses
 import os
 import re
 import sys
@@ -73,6 +74,13 @@ def _keep_per_cent_with_its_number(_app: Sphinx, tree: nodes.document) -> None:
             text.parent.replace(text, nodes.Text(text.replace(" %", "\N{NO-BREAK SPACE}%")))
 
 
+def _hide_constructors(
+    _app: Sphinx, what: str, _name: str, member: Any, *_rest: Any
+) -> tuple[str, None] | None:
+    """Results come from functions. Their constructors are no part of the interface."""
+    return ("", None) if what == "class" and dataclasses.is_dataclass(member) else None
+
+
 def _write_in_parallel(app: Sphinx, _environment: Any) -> None:
     """One of Jupyter Book's extensions must read serially. Forking is safe only on Linux."""
     app.parallel = min(os.cpu_count() or 1, 8) if sys.platform == "linux" else 0
@@ -82,6 +90,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("env-updated", _write_in_parallel)
     app.connect("config-inited", _unnumber_figures, priority=900)
     app.connect("builder-inited", _drop_font_preloads)
+    app.connect("autodoc-process-signature", _hide_constructors)
     app.connect("doctree-read", _set_formulas)
     app.connect("doctree-read", _keep_per_cent_with_its_number)
     app.connect("html-page-context", _offer_notebook, priority=400)
