@@ -11,7 +11,8 @@ from .pages import BUILD, ROOT, pages
 
 
 def jupyter_book(*options: str) -> int:
-    script = "import tools; from jupyter_book.cli.main import main; main()"
+    script = "import tools; tools.collect_garbage_rarely(); "
+    script += "from jupyter_book.cli.main import main; main()"
     result = subprocess.run(
         [sys.executable, "-c", script, "build", str(ROOT), "--quiet", "--keep-going", *options],
         cwd=ROOT,

@@ -12,6 +12,8 @@ from typing import Any
 
 from jupyter_client.provisioning import local_provisioner
 
+from . import collect_garbage_rarely
+
 
 class _ForkedKernel:
     """As much of `subprocess.Popen` as jupyter_client uses."""
@@ -76,4 +78,5 @@ def use_forked_kernels(*caller: str) -> None:
 
 
 def pytest_configure() -> None:
+    collect_garbage_rarely()
     use_forked_kernels()

@@ -5,6 +5,8 @@ import importlib
 import io
 import os
 
+from . import collect_garbage_rarely
+
 # A kernel would set this itself, but only after matplotlib has been imported here.
 os.environ["MPLBACKEND"] = "module://matplotlib_inline.backend_inline"
 
@@ -32,4 +34,5 @@ def _warm_up() -> None:
     gc.freeze()
 
 
+collect_garbage_rarely()
 _warm_up()
