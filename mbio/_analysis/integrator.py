@@ -37,7 +37,8 @@ def solve_over(problem: Problem, start: float, end: float) -> tuple[Array, Array
     times = np.union1d(np.linspace(start, end, _DEFAULT_POINTS), restarts)
     values, steps = _solve(problem, times, restarts)
     room = min(MAX_VALUES // problem.initial.size, 500_000)
-    pieces = np.ceil(steps / max(_STEPS_PER_POINT, steps.sum() / room)).clip(1).astype(int)
+    steps_per_point = max(_STEPS_PER_POINT, float(steps.sum()) / room)
+    pieces = np.ceil(steps / steps_per_point).clip(1).astype(int)
     # Many steps with little change are the solver starting up, not something to show.
     change = np.abs(np.diff(values, axis=0)) > 0.02 * np.ptp(values, axis=0)
     if not (change.any(axis=(1, 2)) & (pieces > 1)).any() and np.sum(pieces > 1) < 5:

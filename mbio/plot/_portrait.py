@@ -206,7 +206,7 @@ def orbit(model: Model, duration: float) -> Array:
     return points
 
 
-def _near(curve: Array, box: Array, margin: float) -> Array:
+def _near(curve: Array, box: Array, margin: float) -> Any:
     """Which points of a curve are in the window, widened by a share of its size."""
     slack = margin * np.ptp(box, axis=1)
     return ((curve >= box[:, 0] - slack) & (curve <= box[:, 1] + slack)).all(axis=1)
