@@ -28,7 +28,8 @@ class Scheme:
 
 @functools.cache
 def scheme(degree: int) -> Scheme:
-    roots = legendre.legroots([0] * (degree - 1) + [-1, 1])
+    # From NumPy 2.5 on, even real roots come as complex numbers.
+    roots = legendre.legroots([0] * (degree - 1) + [-1, 1]).real
     nodes = np.r_[0, (roots[:-1] + 1) / 2, 1]
     coefficients = np.linalg.inv(polynomial.polyvander(nodes, degree))
     slopes = polynomial.polyvander(nodes[1:], degree - 1) @ polynomial.polyder(coefficients)
