@@ -17,17 +17,22 @@ permissions:
 jobs:
   build:
     runs-on: ubuntu-latest
+    strategy:
+      matrix:
+        # A newer Python gets a newer NumPy and SciPy.
+        python: ["3.11", "3.13"]
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
         with:
-          python-version: "3.11"
+          python-version: ${{ matrix.python }}
           cache: pip
       - run: python run.py test
       - run: python run.py book
       # The runner's image has Chrome on its PATH.
       - run: python run.py test --browser
       - uses: actions/upload-pages-artifact@v3
+        if: matrix.python == '3.13'
         with:
           path: _build/html
 
