@@ -187,20 +187,9 @@ def _without_negatives(system: System) -> System:
 
 def _trajectories(models: list[Model], problem: Problem, times: Array | float) -> list[Trajectory]:
     problem, times, values = _solution(problem, times)
-    rows = [slice(index, index + 1) for index in range(len(models))]
     return [
-        Trajectory(
-            model,
-            times,
-            values[:, row.start],
-            replace(
-                problem,
-                initial=problem.initial[row],
-                parameters=problem.parameters[row],
-                atol=problem.atol[row],
-            ),
-        )
-        for model, row in zip(models, rows, strict=True)
+        Trajectory(model, times, values[:, index], problem.run(index))
+        for index, model in enumerate(models)
     ]
 
 

@@ -40,6 +40,12 @@ class Problem:
     rtol: float
     atol: Array
 
+    def run(self, index: int) -> "Problem":
+        row = slice(index, index + 1)
+        return Problem(
+            self.system, self.initial[row], self.parameters[row], self.rtol, self.atol[row]
+        )
+
 
 class VectorField:
     """The right-hand side as LSODA sees it, with a watch on the solver's progress."""
@@ -203,7 +209,7 @@ class BatchField(VectorField):
         runs, size = problem.initial.shape
         self.states, self.rates = np.empty(runs * size), np.empty(runs * size)
         self.state_rows = list(self.states.reshape(runs, size).T)
-        self.rate_rows = list(self.rates.reshape(runs, size).T)
+        self.rate_rows = list(enumerate(self.rates.reshape(runs, size).T))
         # NumPy is quicker with two short arrays than with an array and a number.
         self.parameters = list(problem.parameters.T.copy())
         with np.errstate(all="ignore"):
@@ -212,10 +218,11 @@ class BatchField(VectorField):
 
     def rate(self, y: Array, elapsed: float) -> Any:
         self.evaluations += 1
-        self.states[:] = y
+        # Unlike [:], [...] makes no view; and zip is slow to read a keyword.
+        self.states[...] = y
         rates = self.evaluate(self.state_rows, self.forced and self.time(elapsed))
-        for row, rate in zip(self.rate_rows, rates, strict=True):
-            row[:] = rate
+        for index, row in self.rate_rows:
+            row[...] = rates[index]
         if not self.evaluations % 100:
             self.elapsed, self.last = elapsed, y.copy()
             if not np.abs(self.rates).max() < _TOO_LARGE:

@@ -116,7 +116,7 @@ class Model:
         """
         changes = self._checked(named(values, "The parameters") | more, "parameter")
         other = copy.copy(self)
-        other._parameters = Named({**self._parameters, **changes})
+        other._parameters = Named([*self._parameters.items(), *changes.items()])
         return other
 
     def with_initial(self, values: Mapping[str, float] | None = None, /, **more: float) -> "Model":
@@ -129,7 +129,7 @@ class Model:
         """
         changes = self._checked(named(values, "The initial values") | more, "state")
         other = copy.copy(self)
-        other._initial = Named({**self._initial, **changes})
+        other._initial = Named([*self._initial.items(), *changes.items()])
         return other
 
     def substitute(
@@ -227,7 +227,7 @@ def autonomous_system_of(model: Any, wanted: str) -> System:
 
 def parameter_values(model: Model) -> list[float]:
     """All parameter values in the order that compiled code expects."""
-    names, given = system_of(model).parameter_names, dict(model.parameters)
+    names, given = system_of(model).parameter_names, dict(model.parameters.items())
     missing = [name for name in names if name not in given]
     if missing:
         first = missing[0]
@@ -240,7 +240,7 @@ def parameter_values(model: Model) -> list[float]:
 
 def state_values(model: Model) -> Array:
     """All initial values in the order of the states."""
-    given = dict(model.initial)
+    given = dict(model.initial.items())
     missing = [name for name in model.states if name not in given]
     if missing:
         raise ModelError(
