@@ -70,6 +70,8 @@ def main() -> None:
     bench.add_argument("cases", nargs="*", help="by default all")
     preview = tasks.add_parser("preview", help="for authors: check and photograph some pages")
     preview.add_argument("pages", nargs="+")
+    mutate = tasks.add_parser("mutate", help="for authors: find terms that no check guards")
+    mutate.add_argument("pages", nargs="*", help="by default all")
     options, further = parser.parse_known_args()
     if further and options.task != "lab":
         parser.error(f"unrecognised arguments: {' '.join(further)}")
@@ -91,7 +93,8 @@ def main() -> None:
             python("-m", "pip", "install", "--quiet", "-r", "benchmarks/requirements.txt")
         python("-m", "benchmarks", *options.cases)
     else:
-        python("-m", "tools.preview", *(str(Path(page).resolve()) for page in options.pages))
+        pages = (str(Path(page).resolve()) for page in options.pages)
+        python("-m", f"tools.{options.task}", *pages)
 
 
 if __name__ == "__main__":
