@@ -13,7 +13,7 @@ from unittest import mock
 import matplotlib.pyplot as plt
 import numpy as np
 
-from tools.pages import ROOT, pages, read
+from tools.pages import ROOT, code_cells, pages
 
 from .timing import report
 
@@ -36,7 +36,7 @@ def sliders() -> None:
     plt.switch_backend("agg")
     times: dict[str, list[float]] = {}
     for page in pages():
-        cells = [cell.source for cell in read(page).cells if cell.cell_type == "code"]
+        cells = code_cells(page)
         while cells and "explore(" not in cells[-1]:
             cells.pop()
         namespace: dict[str, Any] = {}

@@ -5,7 +5,7 @@ import pytest
 
 from mbio._exercises import PARTS
 from tools.export import export, notebook_bytes, notebook_path
-from tools.pages import BOOK, has_code, pages, read
+from tools.pages import BOOK, code_cells, has_code, pages
 
 each_page = pytest.mark.parametrize(
     "page", pages(), ids=lambda page: f"{page.parent.name}/{page.stem}"
@@ -41,7 +41,7 @@ def test_no_myst_is_left_in_the_notebook(page):
 
 @each_page
 def test_a_page_with_code_checks_something(page):
-    code = "\n".join(cell.source for cell in read(page).cells if cell.cell_type == "code")
+    code = "\n".join(code_cells(page))
     assert has_code(page) == bool(code)
     assert not code or ("mbio.check" if page.stem == "exercises" else "assert ") in code
 

@@ -19,7 +19,7 @@ import sympy as sp
 
 import mbio
 
-from .pages import has_code, pages, read
+from .pages import code_cells, has_code, pages
 
 _FACTORS = (sp.Integer(-1), sp.Rational(11, 10))
 _PATIENCE = 300  # seconds; nbval too fails a page that hangs
@@ -55,8 +55,7 @@ class _Trial:
     """One run of a page. In a forked copy, `chosen` is the place and number of its mutant."""
 
     def __init__(self, page: Path) -> None:
-        cells = (cell.source for cell in read(page).cells if cell.cell_type == "code")
-        self.cells = {f"<cell {number}>": source for number, source in enumerate(cells)}
+        self.cells = {f"<cell {number}>": source for number, source in enumerate(code_cells(page))}
         self.visited: set[tuple[str, int]] = set()
         self.chosen: tuple[tuple[str, int], int] | None = None
         self.mutants: list[Mutant] = []
@@ -71,11 +70,13 @@ class _Trial:
     ) -> mbio.Model:
         caller = sys._getframe(1)
         place = (caller.f_code.co_filename, caller.f_lineno)
+        # Some pages show a faulty definition on purpose. It must raise before any fork.
         model = make(definition, *values, **named_values)
         if self.chosen is None and place[0] in self.cells and place not in self.visited:
             self.visited.add(place)
             self._fork(place, [change for change, _ in spoil(definition)])
         if self.chosen and self.chosen[0] == place:
+            # A line in a loop may define models of different sizes.
             variants = list(spoil(definition))
             return make(variants[self.chosen[1] % len(variants)][1], *values, **named_values)
         return model
@@ -90,10 +91,10 @@ class _Trial:
             self.mutants.append(Mutant(line, change, noticed=os.wait()[1] != 0))
 
     def run(self) -> None:
-        from IPython.display import display
         from matplotlib import pyplot
 
-        namespace, status = {"display": display}, 1
+        namespace: dict[str, Any] = {}
+        status = 1
         try:
             for name, source in self.cells.items():
                 exec(compile(source, name, "exec"), namespace)

@@ -31,5 +31,9 @@ def read(page: Path) -> NotebookNode:
     return jupytext.reads(page.read_text(encoding="utf-8"), "md:myst")
 
 
+def code_cells(page: Path) -> list[str]:
+    return [cell.source for cell in read(page).cells if cell.cell_type == "code"]
+
+
 def has_code(page: Path) -> bool:
     return "```{code-cell}" in page.read_text(encoding="utf-8")
