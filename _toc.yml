@@ -6,6 +6,7 @@ parts:
       - file: book/start/first-model
       - file: book/start/answers
       - file: book/start/own-model
+      - file: book/start/teaching
   - caption: The textbook
     chapters:
       - file: book/populations/index

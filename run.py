@@ -8,6 +8,7 @@ if sys.version_info < (3, 11):  # noqa: UP036 (this file may meet any Python)
 import argparse
 import contextlib
 import io
+import json
 import os
 import subprocess
 from collections.abc import Sequence
@@ -19,9 +20,11 @@ from tools.environment import Environment
 ROOT = Path(__file__).resolve().parent
 VENV = Environment(ROOT)
 NOTEBOOKS_UNDER_TEST = "_build/notebooks"
-EVERYTHING = ("lab", "book", "test")
+SITE_UNDER_TEST = "_build/site-under-test"
+IN_A_BROWSER = ("-n", "auto", "-o", "addopts=--import-mode=importlib")
+EVERYTHING = ("lab", "book", "site", "test")
 # The groups of requirements.txt, for the commands that need less than everything.
-NEEDS = {"lab": ("lab",), "book": ("book",), "lock": ()}
+NEEDS = {"lab": ("lab",), "book": ("book",), "site": ("book", "site"), "lock": ()}
 
 
 def python(*arguments: str, **variables: str) -> None:
@@ -44,6 +47,10 @@ def python(*arguments: str, **variables: str) -> None:
 def prepare(groups: Sequence[str] = EVERYTHING) -> None:
     """Make .venv, or update it if the requirements, the Python or the folder changed."""
     VENV.prepare(groups)
+
+
+def site(folder: str, address: str | None = None, without: Sequence[str] | None = None) -> None:
+    python("-m", "tools.site", json.dumps([folder, address, without]))
 
 
 def test(chosen: Sequence[str] = ()) -> None:
@@ -73,9 +80,20 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     tasks = parser.add_subparsers(dest="task", required=True)
     tasks.add_parser("book", help="execute every page and write _build/html")
+    web = tasks.add_parser("site", help="write _build/site: answer boxes, a PDF and notebooks")
+    web.add_argument("--address", help="where the site will be; its notebooks then install mbio")
+    web.add_argument(
+        "--without-solutions",
+        nargs="*",
+        action="extend",
+        metavar="CHAPTER",
+        help="leave out all solutions, or those of some chapters, such as: genetics enzymes",
+    )
     tests = tasks.add_parser("test", help="lint, types, unit tests, and every notebook")
     tests.add_argument("paths", nargs="*", help="run only these tests or pages")
-    tests.add_argument("--browser", action="store_true", help="test in Chrome or Edge instead")
+    instead = tests.add_mutually_exclusive_group()
+    instead.add_argument("--browser", action="store_true", help="test in Chrome or Edge instead")
+    instead.add_argument("--site", action="store_true", help="build and test the website instead")
     tasks.add_parser("lab", help="open the notebooks in JupyterLab, passing on further options")
     bench = tasks.add_parser("bench", help="time mbio beside its peers")
     bench.add_argument("cases", nargs="*", help="by default all")
@@ -91,11 +109,17 @@ def main() -> None:
     prepare(NEEDS.get(options.task, EVERYTHING))
     if options.task == "book":
         python("-m", "tools.build")
+    elif options.task == "site":
+        site("_build/site", options.address, options.without_solutions)
+    elif options.task == "test" and options.site:
+        # Not into _build/site, where a lecturer may have an edition without solutions.
+        site(SITE_UNDER_TEST)
+        chosen = [*map(_under_test, options.paths)] or ["tests/site"]
+        python("-m", "pytest", "-q", *IN_A_BROWSER, "--dist", "loadfile", *chosen)
     elif options.task == "test" and options.browser:
         python("-m", "tools.build")
-        options_for_browser = ("-n", "auto", "-o", "addopts=--import-mode=importlib")
         chosen = [*map(_under_test, options.paths)] or ["tests/browser"]
-        python("-m", "pytest", "-q", *options_for_browser, *chosen)
+        python("-m", "pytest", "-q", *IN_A_BROWSER, *chosen)
     elif options.task == "test":
         test(options.paths)
     elif options.task == "lab":

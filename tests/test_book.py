@@ -82,7 +82,8 @@ def test_every_exercise_is_marked_and_the_pages_that_it_needs_point_to_it():
 
 
 def test_the_plan_for_a_term_names_exercises_for_each_week():
-    weeks = re.findall(r"(?m)^\| (\d+) \|.*exercises.md#", (BOOK / "intro.md").read_text("utf-8"))
+    plan = (BOOK / "start" / "teaching.md").read_text(encoding="utf-8")
+    weeks = re.findall(r"(?m)^\| (\d+) \|.*exercises.md#", plan)
     assert weeks == [str(week) for week in range(1, 15)]
 
 

@@ -1,5 +1,6 @@
 """The pages of the book, as the table of contents lists them."""
 
+import os
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -10,7 +11,10 @@ import yaml
 from nbformat import NotebookNode
 
 ROOT = Path(__file__).resolve().parent.parent
-BOOK = ROOT / "book"
+# The website is built from a copy of the pages, which may lack solutions.
+SOURCE_VARIABLE = "MBIO_SOURCE"
+SOURCE = Path(os.environ.get(SOURCE_VARIABLE, ROOT))
+BOOK = SOURCE / "book"
 BUILD = ROOT / "_build"
 HTML = BUILD / "html"
 # The tags of the two kinds of folded cell. A cell that teaches has none.
@@ -19,8 +23,8 @@ SHOWS, CHECKS = "hide-input", "hide-cell"
 
 def pages() -> list[Path]:
     """Every page, in reading order."""
-    contents = yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8"))
-    return [ROOT / f"{name}.md" for name in _files(contents)]
+    contents = yaml.safe_load((SOURCE / "_toc.yml").read_text(encoding="utf-8"))
+    return [SOURCE / f"{name}.md" for name in _files(contents)]
 
 
 def _files(entry: dict[str, Any]) -> Iterator[str]:
@@ -32,7 +36,7 @@ def _files(entry: dict[str, Any]) -> Iterator[str]:
 
 def built(page: Path, html: Path = HTML) -> Path:
     """Where a build puts the page."""
-    return html / page.relative_to(ROOT).with_suffix(".html")
+    return html / page.relative_to(SOURCE).with_suffix(".html")
 
 
 def read(page: Path) -> NotebookNode:
@@ -51,3 +55,8 @@ def has_code(page: Path) -> bool:
 def slug(heading: str) -> str:
     """The anchor that MyST gives a heading."""
     return re.sub(r"[^\w-]", "", heading.lower().replace(" ", "-"))
+
+
+def title(page: Path) -> str:
+    heading = re.search(r"(?m)^# (.+)", page.read_text(encoding="utf-8"))
+    return heading[1] if heading else page.stem

@@ -10,9 +10,10 @@ import sympy as sp
 from .judging import Unreadable
 from .notation import THOUSANDS
 from .reading import MAX_LENGTH, formula, number
-from .spelling import name_among, spelt_out
+from .spelling import name_among, spelt_out, unquoted
 
 MAX_ENTRIES = 100
+_LINE_GOES_ON = r"(?<=[-+*/^=:])[ \r]*\n|\n(?= *(?:[+*/^=]|[-−] ))"
 _PAIR = re.compile(r"""\s*["']?([^:="]+?)["']?\s*[:=](.*)""", re.DOTALL)
 
 
@@ -28,7 +29,8 @@ def listed(answer: Any, count: int | str | None = None, *, ordered: bool = True)
         raise Unreadable("the order matters here, and a set has none. Use square brackets.")
     items = items_of(answer) or ([answer] if count == 1 else None)
     if items is None or len(items) != (count or len(items)) or not 0 < len(items) <= MAX_ENTRIES:
-        raise Unreadable(f"give a list of {count} entries{named}." if count else "give a list.")
+        advice = f"give a list of {count} entries{named}, with commas between them."
+        raise Unreadable(advice if count else "give a list.")
     return items
 
 
@@ -87,16 +89,16 @@ def items_of(answer: Any) -> list[Any] | None:
 
 
 def _split(text: str) -> list[str]:
-    """Cut text at the commas that stand within no brackets but the outermost."""
-    text = text[: MAX_LENGTH + 1].strip()
+    """Cut text at the commas and line breaks that stand within no brackets but the outermost."""
+    text = re.sub(_LINE_GOES_ON, " ", text[: MAX_LENGTH + 1].strip())
     if re.fullmatch(THOUSANDS, text):
         return [text]
     depths = np.cumsum([(c in "([{") - (c in ")]}") for c in text])
     if len(text) > 1 and text[0] in "([{" and depths[:-1].all() and not depths[-1]:
         text, depths = text[1:-1], depths[1:-1] - 1
-    cuts = [place for place, c in enumerate(text) if c in ",;" and not depths[place]]
+    cuts = [place for place, c in enumerate(text) if c in ",;\n" and not depths[place]]
     pieces = (text[a + 1 : b].strip() for a, b in zip([-1, *cuts], [*cuts, None], strict=True))
-    return [re.sub(r"""^(["'])([^"]*)\1$""", r"\2", piece) for piece in pieces if piece]
+    return [unquoted(piece) for piece in pieces if piece]
 
 
 def pairs_of(answer: Any) -> list[tuple[Any, Any]] | None:

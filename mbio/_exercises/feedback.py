@@ -12,9 +12,9 @@ from .._model.errors import ModelError
 from .._model.values import suggestion
 from . import chapters
 from .judging import PARTS, Part
-from .verdicts import OPEN, RIGHT, ROUNDED, UNREAD, WRONG, Verdict, is_blank, verdict
+from .verdicts import ELSEWHERE, OPEN, RIGHT, ROUNDED, UNREAD, WRONG, Verdict, is_blank, verdict
 
-_MARKS = {RIGHT: "✓", WRONG: "✗", ROUNDED: "≈", UNREAD: "?", OPEN: "○"}
+_MARKS = {RIGHT: "✓", WRONG: "✗", ROUNDED: "≈", UNREAD: "?", OPEN: "○", ELSEWHERE: "○"}
 _GREEN, _RED, _GREY = "#009E73", "#D55E00", "#888888"
 
 
@@ -113,9 +113,9 @@ def check(exercise: str | int, answer: Any) -> Feedback:
     --------
     >>> mbio.check("1", None)
     Exercise 1: not attempted yet.
-    >>> mbio.check("1", {"limits": [0, 1, 3, 3], "clock": None})
-    Exercise 1: 1 of 2 right so far.
-      limits: right.
+    >>> mbio.check("1", {"limits": [0, 1], "clock": None})
+    Exercise 1: 0 of 2 right so far.
+      limits: not read – give a list of 4 entries, with commas between them.
       clock: still to do.
     """
     name, exercises = str(exercise).strip().upper(), all_parts()

@@ -47,6 +47,13 @@ _REWRITINGS = [
 ]
 
 
+def unquoted(text: str) -> str:
+    """Without the quotation marks and the comma that a line copied from a notebook has."""
+    text = re.sub("[“”„]", '"', text).strip().removesuffix(",").strip()
+    text = re.sub("‘([^‘’]*)’", r"'\1'", text)
+    return re.sub(r"""^r?(["'])((?:(?!\1).)*)\1$""", r"\2", text, flags=re.DOTALL)
+
+
 def spelt_out(text: str) -> str:
     """The same formula in ASCII, as far as it has an ASCII form."""
     for pattern, replacement in _REWRITINGS:

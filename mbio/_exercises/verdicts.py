@@ -10,9 +10,11 @@ from .._model.deadline import within
 from .._model.errors import ModelError, SolverError
 from .echo import Echo, echo
 from .judging import ATTEMPT, Attempt, Part, Rounded, Unreadable, Wrong
+from .spelling import unquoted
 
 SECONDS = 20
 RIGHT, WRONG, ROUNDED, UNREAD, OPEN = "right", "not yet right", "rounded", "not read", "still to do"
+ELSEWHERE = "needs Jupyter"
 BAFFLED = "the check could not work with this answer. Try to write it more simply."
 
 
@@ -32,6 +34,7 @@ def is_blank(answer: Any) -> bool:
 def verdict(name: str, part: Part, answer: Any) -> Verdict:
     if is_blank(answer):
         return Verdict(name, OPEN)
+    answer = unquoted(answer) if isinstance(answer, str) else answer
 
     def work() -> Verdict:
         exact = Attempt(part)
@@ -43,7 +46,10 @@ def verdict(name: str, part: Part, answer: Any) -> Verdict:
         return within(SECONDS, work)
     except TimeoutError:
         return Verdict(name, UNREAD, f"the check gave up after {SECONDS} s. Try a simpler form.")
-    except Exception:
+    except Exception as error:
+        if isinstance(error, ModuleNotFoundError) and str(error.name).startswith("scipy"):
+            pointer = "only a simulation can judge this answer. Check it in the page's notebook."
+            return Verdict(name, ELSEWHERE, pointer)
         # SymPy has many ways of failing on an odd formula. The tests look for this message.
         return Verdict(name, UNREAD, BAFFLED)
 

@@ -1,5 +1,6 @@
 """Every part of every exercise, with listed answers and with seeded variations of its solution."""
 
+import json
 import random
 import re
 
@@ -86,8 +87,10 @@ def test_a_rewritten_solution_passes(judge, solution):
     forms = [changed(answer, rewrite) for rewrite in REWRITINGS]
     if isinstance(answer, list | dict):
         forms.append(str(answer).replace("'", ""))
+    # As it is pasted into a box from a notebook, or typed there with one entry to a line.
+    forms.append(json.dumps(answer, ensure_ascii=False) + ",")
     if isinstance(answer, list):
-        forms += [tuple(answer), np.array(answer, dtype=object)]
+        forms += [tuple(answer), np.array(answer, dtype=object), "\r\n".join(map(str, answer))]
     for form in forms:
         assert judge(*part, form)[1:3] == ("right", ""), form
 

@@ -1,0 +1,1 @@
+"""Build the website: the book with answer boxes, a PDF, and notebooks that run anywhere."""
