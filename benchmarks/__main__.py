@@ -4,12 +4,12 @@ import os
 import platform
 import sys
 
-from . import analysis, reading, simulation
+from . import analysis, reading, simulation, website
 
 CASES = (
     *(simulation.dengue, simulation.many_starts, simulation.forced_sweep, simulation.diffusion),
     *(analysis.continuation, analysis.control, analysis.birds),
-    *(reading.imports, reading.sliders),
+    *(reading.imports, reading.sliders, website.boxes),
 )
 
 if __name__ == "__main__":

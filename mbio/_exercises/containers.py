@@ -57,8 +57,9 @@ def values(answer: Any, keys: str) -> dict[str, float]:
 def rows(answer: Any, width: int, *, ordered: bool = True) -> list[list[Any]]:
     """The rows of a matrix or a collection of points, unread. One flat list is cut into rows."""
     outer = listed(answer, ordered=ordered)
-    if all(not isinstance(row, str) and pairs_of(row) for row in outer):
-        outer = [[value for _, value in pairs_of(row) or []] for row in outer]
+    named = [sorted(pairs_of(row) or [], key=lambda pair: str(pair[0])) for row in outer]
+    if all(len(pairs) > 1 for pairs in named):
+        outer = [[value for _, value in pairs] for pairs in named]
     if all(len(items_of(entry) or [0]) == 1 for entry in outer) and len(outer) % width == 0:
         flat = listed(answer)
         return [flat[start : start + width] for start in range(0, len(flat), width)]

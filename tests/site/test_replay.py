@@ -37,6 +37,11 @@ def typed(answer):
     return str(answer)
 
 
+def gist(verdict):
+    """Which counterexample is found may turn on the last bit of a computer's arithmetic."""
+    return verdict | {"pointer": verdict["pointer"].partition(" For ")[0]}
+
+
 @pytest.fixture(scope="module")
 def in_browser(chromium, serve, folder):
     with serve(folder) as site:
@@ -55,7 +60,7 @@ def test_each_answer_gets_the_verdict_that_it_gets_in_jupyter(in_browser, file):
             expected = json.loads(judge(exercise, part, typed(answer)))
             if (exercise, part) in SIMULATED and verdict["outcome"] == "needs Jupyter":
                 continue
-            if verdict != expected or verdict["outcome"] != outcome or unset:
+            if gist(verdict) != gist(expected) or verdict["outcome"] != outcome or unset:
                 faults.append((exercise, part, typed(answer), verdict, expected, unset))
     assert faults == []
 

@@ -15,7 +15,7 @@ _LINK = re.compile(r"\[(?P<text>[^\[\]]*)\]\((?P<path>[\w./-]*solutions\.md)(?:#
 
 
 def withheld(chapters: Sequence[str] | None) -> list[Path]:
-    """The pages of solutions of these chapters. None means no page, and an empty list all."""
+    """The pages of solutions of these chapters. None means none; no name, or 'all', all."""
     if chapters is None:
         return []
     solutions = {page.parent.name: page for page in pages() if page.stem == "solutions"}
@@ -24,6 +24,7 @@ def withheld(chapters: Sequence[str] | None) -> list[Path]:
         if numeral := re.match(r"([IVX]+)\. ", title(page.with_name("index.md"))):
             names[numeral[1].lower()] = name
     words = " ".join(chapters).replace(",", " ").lower().split()
+    words = [] if words == ["all"] else words
     if unknown := [word for word in words if word not in names]:
         raise ValueError(f"There is no chapter '{unknown[0]}'. Choose from: {' '.join(solutions)}")
     chosen = {names[word] for word in words} or solutions

@@ -47,7 +47,7 @@ def _print(tab: Page) -> PdfReader:
 
 def _places(reader: PdfReader) -> Places:
     """The page and the height of each place to which a link leads."""
-    pages = {page.indirect_reference: number for number, page in enumerate(reader.pages, 1)}
+    pages: dict[Any, int] = {page.indirect_reference: n for n, page in enumerate(reader.pages, 1)}
     return {
         name.removeprefix("/"): (pages[place.page], float(place.top or 0))
         for name, place in reader.named_destinations.items()
@@ -58,6 +58,6 @@ def _bookmark(writer: PdfWriter, marks: list[dict[str, Any]], places: Places, pa
     for mark in marks:
         number, top = places[mark["id"]]
         item = writer.add_outline_item(
-            mark["title"], number - 1, parent, fit=Fit.xyz(top=top), is_open=parent is None
+            mark["title"], number - 1, parent=parent, fit=Fit.xyz(top=top), is_open=parent is None
         )
         _bookmark(writer, mark["children"], places, item)

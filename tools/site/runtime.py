@@ -25,13 +25,13 @@ _FROM_PYODIDE = {
     "pyodide.asm.mjs": "pyodide.asm.js",
     "pyodide.asm.wasm": "pyodide.asm.wasm",
     "pyodide-lock.json": "pyodide-lock.json",
-    "python_stdlib.zip": "python_stdlib.zip",
 }
 _HERE = Path(__file__).parent
 _NOTICE = f"""The answer boxes run on these packages.
 
 Pyodide {PYODIDE} is under the Mozilla Public License 2.0, and holds CPython, which is under the
-Python Software Foundation License. Its source is at https://github.com/pyodide/pyodide.
+Python Software Foundation License. Its source is at https://github.com/pyodide/pyodide. Part of its
+standard library has been compiled to bytecode.
 
 NumPy, SymPy, mpmath and lazy-loader are in libraries.tar.zst, compiled from their wheels on PyPI.
 Their licences are in its folders that end in .dist-info.
@@ -45,7 +45,8 @@ def install(folder: Path, wheel: Path) -> None:
     """
     libraries = _libraries()
     package = f"mbio-{digest([wheel])[:12]}.zip"
-    shutil.copytree(libraries, folder / libraries.name)
+    # Pyodide leaves its files writable by all, so their permissions are not copied.
+    shutil.copytree(libraries, folder / libraries.name, copy_function=shutil.copyfile)
     shutil.copyfile(wheel, folder / package)
     (folder / "LICENSES.txt").write_text(_NOTICE, encoding="utf-8")
     sizes = {f"{libraries.name}/{file.name}": file.stat().st_size for file in libraries.iterdir()}
@@ -80,7 +81,7 @@ def _libraries() -> Path:
 def _fetch(pins: list[str], work: Path) -> None:
     run("fetch Pyodide", work, "npm", "pack", "--loglevel=error", f"pyodide@{PYODIDE}")
     with tarfile.open(work / f"pyodide-{PYODIDE}.tgz") as archive:
-        for name in _FROM_PYODIDE:
+        for name in (*_FROM_PYODIDE, "python_stdlib.zip"):
             member = archive.extractfile(f"package/{name}")
             assert member is not None
             write(work / "package" / name, member.read())
