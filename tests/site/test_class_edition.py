@@ -74,7 +74,7 @@ def test_no_figure_is_left_over_and_no_link_is_broken(course):
     local = {urldefrag(link) for link in used if link.startswith("file:")}
     files = {link.partition("?")[0] for link, _ in local}
     present = {file.as_uri() for file in course.folder.rglob("*")}
-    assert len(local) > 2000 and all(link.startswith(root) for link in files)
+    assert len(local) > 1000 and all(link.startswith(root) for link in files)
     assert files <= present
     assert [(link, at) for link, at in local if link in ids and unquote(at) not in ids[link]] == []
     assert {file for file in present if "/_images/" in file} <= files

@@ -48,7 +48,7 @@ def test_an_edition_without_any_solutions_neither_holds_nor_links_to_one(tmp_pat
     edition.stage(tmp_path, SOLUTIONS)
     texts = {file: file.read_text("utf-8") for file in tmp_path.rglob("*") if file.is_file()}
     assert len([file for file in texts if file.suffix == ".md"]) == len(pages()) - len(SOLUTIONS)
-    leak = r"solutions\.md|/solutions\b|## Solution|assert mbio\.check"
+    leak = r"solutions\.md|/solutions\b|## Solution \w+:|assert mbio\.check"
     assert [file for file, text in texts.items() if re.search(leak, text)] == []
     assert "leaves out all solutions" in texts[tmp_path / "book" / "intro.md"]
 

@@ -29,6 +29,12 @@ function leaveOutWhatNeedsAScreen() {
   }
 }
 
+function bookmark({id, textContent}) {
+  // A browser names only those places in a PDF to which a link leads.
+  document.body.append(Object.assign(make("a", ""), {href: `#${id}`, hidden: true}));
+  return {title: textContent, id, children: []};
+}
+
 // Returns the bookmarks.
 function completeContents(list, chapter = "") {
   return each(":scope > li", list).map(item => {
@@ -40,11 +46,7 @@ function completeContents(list, chapter = "") {
     const article = placeOf(link), title = article.querySelector("h1").textContent;
     link.append(make("span", "title", title), make("span", "number"));
     addRunningHead(article, chapter, title);
-    const headings = each("section > h2", article).map(heading => {
-      // A browser names only those places in a PDF to which a link leads.
-      document.body.append(Object.assign(make("a", ""), {href: `#${heading.parentNode.id}`, hidden: true}));
-      return {title: heading.textContent, id: heading.parentNode.id, children: []};
-    });
+    const headings = each("section > h2", article).map(bookmark);
     return {title, id: article.id, children: [...headings, ...inner ? completeContents(inner, title) : []]};
   });
 }
@@ -78,15 +80,21 @@ async function prepare() {
   leaveOutWhatNeedsAScreen();
   // The landing page bears the title of the book, which here has a page of its own.
   document.querySelector("article h1").textContent = "Introduction";
-  const marks = [{title: "Contents", id: "contents", children: []}];
-  document.body.append(Object.assign(make("a", ""), {href: "#contents", hidden: true}));
-  marks.push(...completeContents(document.querySelector("#contents > ul")));
+  // A section may begin on the page before its heading.
+  for (const heading of each("section[id] > :is(h1, h2, h3, h4)")) {
+    heading.id = heading.parentNode.id;
+    heading.parentNode.removeAttribute("id");
+  }
+  const marks = [
+    bookmark({id: "contents", textContent: "Contents"}),
+    ...completeContents(document.querySelector("#contents > ul")),
+  ];
   await MathJax.startup.promise;
   await MathJax.typesetPromise(each(".math"));
   await Promise.all(each("img").map(image => image.decode()));
   document.body.getBoundingClientRect();
   await document.fonts.ready;
-  const where = element => element.closest("section")?.id;
+  const where = element => element.closest("section")?.querySelector("[id]")?.id;
   return [marks, [
     ...shrinkToFit().map(element => `${where(element)}: a formula or table is too wide`),
     ...each("mjx-merror").map(error => `${where(error)}: ${error.textContent}`),
