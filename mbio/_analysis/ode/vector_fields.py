@@ -138,6 +138,11 @@ def _undefined(y: Any, t: Any) -> list[Any]:
     raise ArithmeticError
 
 
+def _is_slight(partial: Array, cause: Array, affected: Array, own_partial: Array) -> Any:
+    """As a pivot, a rare state's slight effect on a common one would drown it in rounding."""
+    return np.abs(partial * cause) < 1e-6 * np.abs(affected * own_partial)
+
+
 class SingleField(VectorField):
     """One run, on Python floats, with the exact Jacobian."""
 
@@ -210,9 +215,7 @@ class SingleField(VectorField):
             entries = np.where(np.isfinite(values), values, 0.0).tolist()
         self.matrix.put(system.flat_places, entries)
         if self.problem.any_depth:
-            # As a pivot, a rare state's slight effect on a common one would drown it in rounding.
-            effects = np.abs(self.matrix * y)
-            self.matrix[effects < 1e-6 * np.abs(y[:, None] * self.matrix.diagonal())] = 0
+            self.matrix[_is_slight(self.matrix, y, y[:, None], self.matrix.diagonal())] = 0
         return self.matrix
 
 
@@ -242,9 +245,7 @@ class BatchField(VectorField):
         band = np.zeros((2 * size - 1, runs, size))
         band[rows - columns + size - 1, :, columns] = np.where(np.isfinite(entries), entries, 0)
         if self.problem.any_depth:
-            # As for a single run.
-            effects = np.abs(entries * states[columns])
-            slight = effects < 1e-6 * np.abs(states * band[size - 1].T)[rows]
+            slight = _is_slight(entries, states[columns], states[rows], band[size - 1].T[columns])
             band[rows - columns + size - 1, :, columns] *= ~slight
         return band.reshape(len(band), -1)
 
