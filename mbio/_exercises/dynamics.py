@@ -50,9 +50,17 @@ def equilibrium(model: Model, answer: Any, present: str = "", pointer: str = "")
 
 
 def _function(
-    model: Model, answer: Any, region: Region, names: str, *, kinks: bool = False
+    model: Model,
+    answer: Any,
+    region: Region,
+    names: str,
+    *,
+    kinks: bool = False,
+    level: bool = False,
 ) -> sp.Expr:
-    function = formula(answer, " ".join(dict.fromkeys([*model.symbols, *names.split()])))
+    """With `level`, the equation of one of its level sets will do."""
+    allowed = " ".join(dict.fromkeys([*model.symbols, *names.split()]))
+    function = formula(answer, allowed, equation=level)
     require_smooth(function, region, kinks=kinks)
     return function
 
@@ -72,7 +80,7 @@ def first_integral(
     """
     region = Region(model.states, inside)
     # C is for a constant of integration.
-    function = _function(model, answer, region, f"{names} C")
+    function = _function(model, answer, region, f"{names} C", level=not rate)
     varies = any(region.search(lambda c, x=x: c(slope(function, x)).nonzero) for x in model.states)
     require(varies, "this does not depend on the state, so it says nothing about the orbits.")
     change = rate_along(model, function)

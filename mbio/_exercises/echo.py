@@ -34,7 +34,7 @@ def _entries(answer: Any, known: Sequence[str], depth: int) -> list[Echo]:
         return []
     shown = [_one(item, known, depth + 1) for item in items]
     for index, (key, _) in enumerate(pairs):
-        label = "".join(c for c in str(key) if c.isalnum() or c in "/*")
+        label = "".join(c for c in str(key) if c.isalnum() or c in "/*'_(),")
         shown[index] = f"{label} = {shown[index][0]}", rf"\text{{{label}}} = {shown[index][1]}"
     return shown
 

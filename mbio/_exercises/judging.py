@@ -30,6 +30,8 @@ class Attempt:
     # Whether the check has read a formula, and the names that it allowed.
     has_formula: bool = False
     names: set[str] = field(default_factory=set)
+    # Whether the answer may be an equation, which then stands for the difference of its sides.
+    equation: bool = False
 
 
 PARTS: dict[str, dict[str, Part]] = {}

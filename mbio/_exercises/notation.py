@@ -4,6 +4,7 @@ A model must name every product, since its symbols are not known beforehand. An 
 ``2uv``, ``e^x``, ``|x|`` and ``u*`` can be read. What can be read in two ways is refused.
 """
 
+import difflib
 import functools
 import re
 from collections.abc import Callable, Collection
@@ -26,16 +27,46 @@ THOUSANDS = r"[1-9]\d{0,2}(?:[, ]\d{3})+"
 _LOOKALIKES = {"v": "nu", "u": "mu", "w": "omega", "p": "rho", "a": "alpha", "k": "kappa"}
 _CONSTANTS = ("e", "pi")
 _TOKEN = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|[A-Za-z]\w*|\*\*|\S", re.A)
-_LABEL = re.compile(r"\s*\w+\s*(\([\w\s,]*\))?\s*\*?\s*(/\s*d\s*(t|tau)\s*)?")
 _MEANINGS = {"[": "(", "{": "(", "]": ")", "}": ")", "**": "^"}
+
+
+def without_markup(text: str) -> str:
+    return _without_fractions(spelt_out(text))
+
+
+def second_reading(text: str, known: Collection[str]) -> str:
+    """What may have been meant by ``u* ln u``, which is a product, or by ``u^1/2``."""
+    text = re.sub(r"\^\s*(-?1/\d+)", r"^(\1)", text)
+    return re.sub(
+        r"([^\W\d]\w*)\*(?=\s)",
+        lambda star: f"{star[1]}_star" if _has_star(star[1], known) else star[0],
+        text,
+    )
+
+
+def _has_star(word: str, known: Collection[str]) -> bool:
+    return name_among(f"{spelt_out(word)}_star", known) is not None
 
 
 def strict(text: str, known: Collection[str]) -> list[str]:
     """The tokens of a formula, with every operator and bracket, and names from `known`."""
-    text = _without_thousands(_one_side(_without_fractions(spelt_out(text))).strip())
+    text = _without_thousands(text.strip())
+    if "x" not in known:
+        text = re.sub(r"(?<=\d)\s*x\s*(?=10\s*\^)", "*", text)
+    text = re.sub(r"(sin|cos|tan)\^(-1|\(-1\)|\{-1\})", r"a\1", text)
     # A star is no product if no factor follows it.
     starred = r"(?<=\w)\*(?=\s*(?:[)\]},/^]|$)|\s+[-+*]|\+)"
     text = re.sub(starred, "_star ", text)
+    # Nor is it one after a name that means nothing without it.
+    text = re.sub(
+        r"([A-Za-z]\w*)\*(?!\*)",
+        lambda star: (
+            f"{star[1]}_star "
+            if _has_star(star[1], known) and not name_among(star[1], known)
+            else star[0]
+        ),
+        text,
+    )
     # A number or a bracket under a slash ends at a space, as in 1/2 u.
     text = re.sub(r"(/\s*[\d.]+|\))\s+(?=[A-Za-z(])", r"\1*", text)
     text = re.sub(r"sqrt\s*([\d.]+)", r"sqrt(\1)", text)
@@ -89,17 +120,6 @@ def _after_braces(text: str, start: int) -> int:
     raise Unreadable("a fraction needs two pairs of braces. You can also write (a)/(b).")
 
 
-def _one_side(text: str) -> str:
-    """What follows a label such as ``dS/dt =``, or else the difference of the two sides."""
-    if re.search("[<>≤≥]", text):
-        raise Unreadable("give only the bound itself, without a sign of inequality.")
-    *others, right = text.replace("≈", "=").split("=")
-    label = re.sub(r"[{}]|^\s*\((?=\{)|(?<=\})\)\s*$", "", others[0]) if others else ""
-    if len(others) != 1 or _LABEL.fullmatch(label):
-        return right
-    return others[0] if right.strip() == "0" else f"{others[0]} - ({right})"
-
-
 def _function(word: str) -> str | None:
     name = re.sub(r"^arc?(?=sin|cos|tan|cot)", "a", word.lower())
     name = {"sgn": "sign", "heaviside": "step", "minimum": "min", "maximum": "max"}.get(name, name)
@@ -135,12 +155,17 @@ def _names(word: str, known: Collection[str]) -> list[str]:
         raise Unreadable(f"'{word}' can be read in two ways. Write it with a * or an _.")
     for name in readings[0] if readings else [word]:
         if name not in (*known, *_CONSTANTS, *ANSWER_FUNCTIONS):
-            meant = _LOOKALIKES.get(word, "")
-            advice = (
-                suggestion(meant if meant in known else word, known) if known else "Give a number."
-            )
-            raise Unreadable(f"'{word:.40}' has no place here. {advice}")
+            raise Unreadable(f"'{word:.40}' has no place here. {_advice(word, known)}")
     return readings[0]
+
+
+def _advice(word: str, known: Collection[str]) -> str:
+    if not known:
+        return "Give the number alone, in the units of the task."
+    meant = _LOOKALIKES.get(word, "")
+    if len(word) < 3 or difflib.get_close_matches(word, known):
+        return suggestion(meant if meant in known else word, known)
+    return f"Leave out words and units. The choices are: {', '.join(known)}."
 
 
 def _ends_operand(token: str, known: Collection[str]) -> bool:
@@ -187,8 +212,8 @@ def _with_products(tokens: list[str], known: Collection[str]) -> list[str]:
         if _ends_operand(before, known) and (token == "(" or token[0].isalpha()):
             if doubtful[-1]:
                 raise Unreadable(
-                    f"'{before} {token}' follows a / or stands in an exponent, and can be read in "
-                    "two ways. Put brackets round the product, or a * between the two."
+                    "a product after a / or in an exponent can be read in two ways. Use brackets "
+                    "or a *, as in a/(2b) or a/2*b, and e^(kt) or e^k*t."
                 )
             if before in known and tokens[index : index + 3] in (["(", "0", ")"], ["(", "t", ")"]):
                 raise Unreadable(f"write {before} without an argument, or with a * for a product.")

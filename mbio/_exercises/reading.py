@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,8 +15,9 @@ from .._model.errors import ModelError
 from .._model.expressions import expression
 from .._model.parser import parse
 from .judging import ATTEMPT, Unreadable
-from .notation import ANSWER_FUNCTIONS, is_number, strict
+from .notation import ANSWER_FUNCTIONS, is_number, strict, without_markup
 from .sampling import sample
+from .sides import one_side
 
 MAX_LENGTH = 4000
 MAX_EXPONENT = 100
@@ -29,12 +31,12 @@ _SYNONYMS = {
 }
 
 
-def formula(answer: Any, names: str) -> sp.Expr:
+def formula(answer: Any, names: str, *, equation: bool = False) -> sp.Expr:
     """Read a formula in the given names, which spaces separate, and the part's abbreviations."""
     attempt, own = ATTEMPT.get(), names.split()
     short = {name: value for name, value in attempt.part.short.items() if name not in own}
     known = [*own, *short]
-    attempt.has_formula = True
+    attempt.has_formula, attempt.equation = True, equation
     attempt.names.update(known)
     tokens = tokens_of(answer, known)
     result = parsed(tokens, known)
@@ -62,8 +64,9 @@ def choice(answer: Any, options: Sequence[str]) -> str:
     for option in options:
         if word == _words(option) or word in _SYNONYMS.get(option, ()):
             return option
+    word = re.sub(r"^(yes|no), ", "", word)
     for option in options:
-        in_sentence = re.fullmatch(rf"(the|it)\b[a-z ]* {re.escape(_words(option))}", word)
+        in_sentence = re.fullmatch(rf"(the|it|they)\b[a-z ]* {re.escape(_words(option))}", word)
         if in_sentence and not re.search(r"\b(not|never|no|or)\b", word):
             return option
     raise Unreadable(f"answer with one of {', '.join(map(repr, options))}.")
@@ -74,9 +77,25 @@ def _words(text: str) -> str:
 
 
 def tokens_of(answer: Any, known: Sequence[str]) -> list[str]:
-    if tokens := strict(_text(answer), known):
+    text = without_markup(_text(answer))
+    side = one_side(text, partial(_is_exact_form, known), equation=ATTEMPT.get().equation)
+    if tokens := strict(side, known):
         return tokens
     raise Unreadable("this is empty.")
+
+
+def _is_exact_form(known: Sequence[str], side: str, rounded: str) -> bool:
+    """Whether the left side of ``2 ln 2 = 1.39`` can be read. If so, the right one must fit it."""
+    try:
+        exact = parsed(strict(side, known), known)
+        _require_moderate(exact)
+    except Unreadable:
+        return False
+    decimal = Decimal("".join(strict(rounded, known)))
+    last_place = 10.0 ** int(decimal.as_tuple().exponent) if decimal else 1e-12
+    if exact.is_number and not abs((value := float(sample(exact))) - float(decimal)) < last_place:
+        raise Unreadable(f"the two sides differ: the left one is {value:.6g}.")
+    return True
 
 
 def parsed(tokens: Sequence[str], known: Sequence[str]) -> sp.Expr:

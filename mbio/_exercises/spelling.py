@@ -10,7 +10,16 @@ GREEK = frozenset(name for g in (*greeks, "lambda") for name in (g, g.capitalize
 _SCRIPT_R = r"\\(?:mathcal|mathscr|cal)\s*(?:\{\s*R\s*\}|R)|[𝓡ℛ]"
 _ACCENTS = {"\u0304": "bar", "\u0305": "bar", "\u0302": "hat", "\u0303": "tilde", "\u0307": "dot"}
 _SIGNS = {"−": "-", "–": "-", "·": "*", "⋅": "*", "×": "*", "÷": "/", "∞": "inf", "ℓ": "ell"}
-_SIGNS |= {"⁄": "/", "′": "'", "’": "'", "$": "", "\u200b": "", "\ufeff": "", "√": " sqrt "}
+_SIGNS |= {
+    "⁄": "/",
+    "′": "'",
+    "’": "'",
+    "$": "",
+    "\u200b": "",
+    "\ufeff": "",
+    "√": " sqrt ",
+    "ß": "beta",
+}
 _SYNONYMS = [
     (r"^(lam|lamda|lmbda)(?=\d*$|_)", "lambda"),
     (r"^var(?=epsilon|phi|theta|rho)", ""),
@@ -48,8 +57,8 @@ _REWRITINGS = [
 
 
 def unquoted(text: str) -> str:
-    """Without the quotation marks and the comma that a line copied from a notebook has."""
-    text = re.sub("[“”„]", '"', text).strip().removesuffix(",").strip()
+    """Without the quotation marks and comma of a line from a notebook, or a full stop."""
+    text = re.sub("[“”„]", '"', text).strip().rstrip(",.…").strip()
     text = re.sub("‘([^‘’]*)’", r"'\1'", text)
     return re.sub(r"""^r?(["'])((?:(?!\1).)*)\1$""", r"\2", text, flags=re.DOTALL)
 

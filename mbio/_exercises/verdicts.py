@@ -1,7 +1,7 @@
 """Run the check of one part, so that every answer gets a verdict."""
 
 import contextlib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,6 +10,7 @@ from .._model.deadline import within
 from .._model.errors import ModelError, SolverError
 from .echo import Echo, echo
 from .judging import ATTEMPT, Attempt, Part, Rounded, Unreadable, Wrong
+from .notation import second_reading
 from .spelling import unquoted
 
 SECONDS = 20
@@ -37,10 +38,12 @@ def verdict(name: str, part: Part, answer: Any) -> Verdict:
     answer = unquoted(answer) if isinstance(answer, str) else answer
 
     def work() -> Verdict:
-        exact = Attempt(part)
-        outcome, pointer = _judge(exact, answer)
-        shown = exact.has_formula and outcome != UNREAD
-        return Verdict(name, outcome, pointer, echo(answer, sorted(exact.names)) if shown else ())
+        first, names = _verdict(name, part, answer)
+        if first.outcome != RIGHT and isinstance(answer, str):
+            other = second_reading(answer, names)
+            if other != answer and (second := _verdict(name, part, other)[0]).outcome == RIGHT:
+                return second
+        return first
 
     try:
         return within(SECONDS, work)
@@ -52,6 +55,24 @@ def verdict(name: str, part: Part, answer: Any) -> Verdict:
             return Verdict(name, ELSEWHERE, pointer)
         # SymPy has many ways of failing on an odd formula. The tests look for this message.
         return Verdict(name, UNREAD, BAFFLED)
+
+
+def _verdict(name: str, part: Part, answer: Any) -> tuple[Verdict, list[str]]:
+    """The verdict on one reading, and the names that the part allows."""
+    exact = Attempt(part)
+    outcome, pointer = _judge(exact, answer)
+    names, is_shown = sorted(exact.names), exact.has_formula and outcome != UNREAD
+    with _during(exact):
+        return Verdict(name, outcome, pointer, echo(answer, names) if is_shown else ()), names
+
+
+@contextlib.contextmanager
+def _during(attempt: Attempt) -> Iterator[None]:
+    token = ATTEMPT.set(attempt)
+    try:
+        yield
+    finally:
+        ATTEMPT.reset(token)
 
 
 def _judge(exact: Attempt, answer: Any) -> tuple[str, str]:
@@ -79,9 +100,8 @@ def _judge(exact: Attempt, answer: Any) -> tuple[str, str]:
 
 
 def _attempt(attempt: Attempt, answer: Any) -> tuple[str, str]:
-    token = ATTEMPT.set(attempt)
     try:
-        with np.errstate(all="ignore"):
+        with _during(attempt), np.errstate(all="ignore"):
             attempt.part.judge(answer)
     except Rounded as pointer:
         return ROUNDED, str(pointer)
@@ -89,6 +109,4 @@ def _attempt(attempt: Attempt, answer: Any) -> tuple[str, str]:
         return UNREAD, str(pointer)
     except (Wrong, ModelError, SolverError) as pointer:
         return WRONG, str(pointer)
-    finally:
-        ATTEMPT.reset(token)
     return RIGHT, ""

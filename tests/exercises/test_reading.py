@@ -59,6 +59,25 @@ def outcome(judge, answer):
         ("V(u, v) = u + v", "u + v"),
         ("u* = 1/a", "1/a"),
         ("u^2 - a = 0", "u^2 - a"),
+        ("1000/2 = 500", "500"),
+        ("t = 2 ln 2 ≈ 1.39", "2*log(2)"),
+        ("√2 ≈ 1.41", "sqrt(2)"),
+        ("5/6 = 83 %", "5/6"),
+        ("1/0.67 = 1.5", "3/2"),
+        ("≈ 36.5", "73/2"),
+        ("4(2 - v) = 8 - 4v", "8 - 4*v"),
+        ("R0^2 = a/b", "a/b"),
+        ("new mu = 0.5", "1/2"),
+        ("u -> 1/a", "1/a"),
+        ("1 - a/b.", "1 - a/b"),
+        ("“a/ß”", "a/beta"),
+        ("2.5 x 10^-3", "1/400"),
+        ("2tan^-1(a)", "2*atan(a)"),
+        ("S_v*(a + 1)", "S_v_star*(a + 1)"),
+        ("u - u* ln u", "u - u_star*log(u)"),
+        ("u - u* ln u", "u - u*log(u)"),
+        ("(ab)^1/2", "sqrt(a*b)"),
+        ("a^-1/2", "1/(2*a)"),
         ("12.5 %", "1/8"),
         ("log10(100) + Max(a, 2*a)", "2 + 2*a"),
         (0.1 * 3, "3/10"),
@@ -88,6 +107,13 @@ def test_a_formula_is_read_as_meant(typed, meant):
         ("ln 2u", "brackets"),
         ("u(0)", "without an argument"),
         ("a < 1", "only the bound"),
+        ("a/b for a < b", "without its condition"),
+        ("a/k with k = 2b", "abbreviations"),
+        ("v = a/k, k = 2b", "abbreviations"),
+        ("t = 2 ln 2 = 2.77", "the left one is 1.38629"),
+        ("1/3 = 0", "differ"),
+        ("u = 0 or u = a", "one answer"),
+        ("5 days", "words and units"),
         ("2,000", "2000 or 2.000"),
         ("0,5", "Write 0.5"),
         ("gamma", "no place"),
@@ -103,6 +129,29 @@ def test_a_formula_is_read_as_meant(typed, meant):
 def test_what_is_in_doubt_is_refused_with_advice(typed, advice):
     found = outcome(lambda answer: formula(answer, NAMES), typed)
     assert found.outcome == "not read" and advice in found.pointer
+
+
+@pytest.mark.parametrize(
+    ("typed", "not_meant"),
+    [
+        ("2/3 = 1/3 + 1/3", "0"),
+        ("t = 5/7 ≈ 0.7", "0.7"),
+        ("u*ln u", "u_star*log(u)"),
+        ("a^2/3", "a^(2/3)"),
+    ],
+)
+def test_no_reading_is_stretched_to_fit(typed, not_meant):
+    found = outcome(lambda answer: require_equal(formula(answer, NAMES), not_meant, ""), typed)
+    assert found.outcome == "not yet right"
+
+
+def test_an_equation_is_the_difference_of_its_sides_only_where_one_is_asked_for():
+    def judge(answer):
+        require_equal(formula(answer, NAMES, equation=True), "u^2 - a", "")
+
+    for typed in ("u^2 = a", "u^2 - a = const.", "p(u) = u^2 - a", "p(u) = u^2 - a = 0"):
+        assert outcome(judge, typed)[1] == "right"
+    assert outcome(judge, "u^2 = a").read[0][0] == "u^2 - (a)"
 
 
 def test_a_model_reads_none_of_this():
@@ -121,6 +170,12 @@ def test_a_model_reads_none_of_this():
         "['a', '2']",
         "(a + 1) - 1; (2)",
         "S* = a, I* = 2",
+        "a and 2",
+        "I(0) = 2, and S∞ = a.",
+        "d[S]/dt = a\nd[I]/dt = 1\n + 1",
+        "P = (a, 2)",
+        "(I*, S*) = (2, a)",
+        "S = a, I = 6/3 = 2",
         {"dI/dt": 2, sp.Symbol("S"): a},
         [{"S": "a", "I": 2}],
         {"x": "a", "y": 2}.values(),
@@ -140,7 +195,11 @@ def test_a_set_will_do_only_where_the_order_does_not_matter():
 
 
 @pytest.mark.parametrize(
-    "typed", [[[1, 2], [3, 4]], "[[1, 2], [3, 4]]", [1, 2, 3, 4], np.arange(1, 5).reshape(2, 2)]
+    "typed",
+    [
+        *([[1, 2], [3, 4]], [1, 2, 3, 4], np.arange(1, 5).reshape(2, 2), "[[1, 2], [3, 4]]"),
+        *("1 2\n3 4", "1, 2\n3, 4", "[1 2; 3 4]", "J = [[1, 2], [3, 4]]", "(1, 2) and (3, 4)"),
+    ],
 )
 def test_a_matrix_may_come_in_many_forms(typed):
     assert (
@@ -155,7 +214,13 @@ def test_dictionaries_and_words():
     for typed in ({"μ": "1/2", "r": 2}, "{'mu': 1/2, 'r': 2}", "r = 2, μ = 0.5"):
         assert outcome(judge, typed).outcome == "right"
     assert outcome(judge, {"mu": 0.5, "μ": 0.5, "r": 2}).outcome == "not read"
-    for typed in (" Impossible.", "not possible", "no", False):
+    assert (
+        outcome(lambda x: require(values(x, "u v") == {"u": 4, "v": 4}, ""), "u = v = 4")[1]
+        == "right"
+    )
+    assert "mu = …, r = …" in outcome(judge, "first: 0.5, second: 2").pointer
+    assert "with a point" in outcome(judge, "0,5; 2").pointer
+    for typed in ("No, it is impossible.", " Impossible.", "not possible", "no", False):
         found = outcome(
             lambda x: require(choice(x, ("possible", "impossible"))[0] == "i", ""), typed
         )

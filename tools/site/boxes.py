@@ -51,7 +51,7 @@ def box(starter: Starter) -> str:
         _part(f"answer-{number}-{index}", name, hint)
         for index, (name, hint) in enumerate(starter.hints.items())
     )
-    remark = escape(starter.remark[:1].upper() + starter.remark[1:].removesuffix("."))
+    remark = _shown(starter.remark[:1].upper() + starter.remark[1:].removesuffix("."))
     remark = remark and f'<p class="answer-hint">{remark}.</p>'
     note = starter.code and f'<p class="answer-note">{_IN_JUPYTER}</p>'
     return f"""{note}
@@ -63,10 +63,15 @@ def box(starter: Starter) -> str:
 </fieldset></form>"""
 
 
+def _shown(hint: str) -> str:
+    """A formula needs its quotation marks only in Python. Words keep theirs."""
+    return escape(re.sub(r'"([^"]*)"', lambda m: m[1] if re.search(r"\d", m[1]) else m[0], hint))
+
+
 def _part(key: str, name: str, hint: str) -> str:
     return f"""<div class="answer-part" data-part="{escape(name)}">
 <label for="{key}">{escape(name)}</label>
-<span class="answer-hint" id="{key}-hint">{escape(hint)}</span>
+<span class="answer-hint" id="{key}-hint">{_shown(hint)}</span>
 <textarea id="{key}" rows="1" aria-describedby="{key}-hint {key}-verdict" enterkeyhint="go"
 spellcheck="false" autocapitalize="off" autocorrect="off"></textarea>
 <div class="answer-verdict" id="{key}-verdict" aria-live="polite"></div></div>"""

@@ -19,7 +19,7 @@ def compiled(name: str, source: bytes) -> tuple[str, bytes]:
 
 
 def pack_wheels(wheels: Path, target: Path) -> None:
-    with tarfile.open(target, "w:zst", level=19) as archive:  # type: ignore[call-overload]
+    with tarfile.open(target, "w:zst", level=19) as archive:  # type: ignore[call-overload, unused-ignore]
         for wheel in map(zipfile.ZipFile, sorted(wheels.iterdir())):
             for name in wheel.namelist():
                 if "/tests/" in name or name.endswith(("/", ".pyi", ".h", ".a", ".pxd")):

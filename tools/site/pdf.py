@@ -58,6 +58,10 @@ def _bookmark(writer: PdfWriter, marks: list[dict[str, Any]], places: Places, pa
     for mark in marks:
         number, top = places[mark["id"]]
         item = writer.add_outline_item(
-            mark["title"], number - 1, parent=parent, fit=Fit.xyz(top=top), is_open=parent is None
+            title=mark["title"],
+            page_number=number - 1,
+            parent=parent,
+            fit=Fit.xyz(top=top),
+            is_open=parent is None,
         )
         _bookmark(writer, mark["children"], places, item)

@@ -11,9 +11,9 @@ from ..._model.model import Model
 from ..._model.values import Array, exact
 from ...models._selection import EquilibriumSet, selection_equilibria
 from ..comparing import flat, put, require_equal, require_near, require_sign, same
-from ..containers import formulas, rows, values
+from ..containers import formulas, rows, square, values
 from ..dynamics import equations, equilibrium
-from ..judging import Unreadable, Wrong, part, require
+from ..judging import Wrong, part, require
 from ..reading import choice, formula, number
 from ..sampling import sample
 
@@ -27,10 +27,7 @@ def _stable_supports(found: Sequence[EquilibriumSet]) -> list[tuple[int, ...]]:
 
 
 def _fitness_matrix(answer: Any, size: int) -> Array:
-    given = rows(answer, size)
-    if len(given) != size:
-        raise Unreadable(f"give a matrix with {size} rows, as a list of lists.")
-    matrix = np.array([[number(entry) for entry in row] for row in given])
+    matrix = np.array([[number(entry) for entry in row] for row in square(answer, size)])
     require((matrix == matrix.T).all(), "a fitness matrix is symmetric.")
     require((matrix > 0).all(), "make all fitnesses positive.")
     return matrix

@@ -220,7 +220,7 @@ _LAMBDA_F = "(sqrt((mu_p + kappa - mu_f)^2 + 4*kappa*(mu_f + b_f)) - (mu_f + mu_
 
 @part("22", "quadratic", short=_ORIGINAL, where={"lambda": "signed"})
 def _quadratic(answer: Any) -> None:
-    given = formula(answer, f"lambda kappa {_RATES}")
+    given = formula(answer, f"lambda kappa {_RATES}", equation=True)
     bend = slope(given, "lambda", "lambda")
     is_quadratic = same(slope(bend, "lambda"), 0) and not same(bend, 0)
     require(is_quadratic, "give a polynomial of degree 2 in lambda. Clear the denominator.")
