@@ -75,7 +75,9 @@ def test_every_part_has_a_field_and_no_page_is_wider_than_a_phone(phone, site):
     assert not [path for path in site.asked if "worker" in path or "runtime" in path]
 
 
-def test_the_data_of_a_task_stay_on_the_page(phone, site):
+def test_the_data_of_a_task_and_the_example_of_a_verdict_stay_on_the_page(phone, site):
+    open_page(phone, f"{site.address}book/start/answers.html")
+    expect(phone.locator(".mbio-feedback")).to_contain_text("not yet right")
     open_page(phone, f"{site.address}book/viruses/exercises.html")
     expect(phone.get_by_text("days = [92, 105, 123")).to_be_visible()
 

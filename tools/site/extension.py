@@ -14,7 +14,10 @@ def _raw(html: str) -> nodes.raw:
     return nodes.raw("", html, format="html")
 
 
-def _add_boxes(_app: Sphinx, tree: nodes.document) -> None:
+def _add_boxes(app: Sphinx, tree: nodes.document) -> None:
+    # Elsewhere such a cell is an example.
+    if not app.env.docname.endswith("/exercises"):
+        return
     has_toolbar = False
     for cell in list(tree.findall(nodes.container)):
         if cell.get("nb_element") != "cell_code":
