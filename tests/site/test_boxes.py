@@ -134,7 +134,7 @@ def test_long_answers_and_pointers_fit_a_phone_and_stay_text(phone, frogs):
 @pytest.mark.parametrize(
     ("end", "fault", "message"),
     [
-        (".zst", lambda host: host.send_error(503), "503"),
+        (".bin", lambda host: host.send_error(503), "503"),
         (".wasm", lambda host: (host.send_response(200), host.end_headers()), "damaged"),
         ("worker.js", lambda host: host.send_error(404), "did not arrive"),
     ],

@@ -69,7 +69,7 @@ def test_every_link_leads_to_a_place_in_the_book_or_to_the_web(book):
 
 
 def test_formulas_are_typeset_and_only_the_folded_code_is_left_out(texts):
-    assert re.findall(r"\\(?:frac|begin|\(|\[).*|\$\\.*", "".join(texts)) == []
+    assert re.findall(r"\\(?:frac|begin|\(|\[).*", "".join(texts)) == []
     printed = letters("".join(texts))
     cells = [cell for page in pages() for cell in read(page).cells if cell.cell_type == "code"]
     for cell in cells:

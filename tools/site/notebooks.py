@@ -16,7 +16,7 @@ ARCHIVE = "notebooks.zip"
 # A page asks only for the extras that it uses, since not every computer can have them.
 _EXTRAS = {"control": ("optimal_control(", "casadi"), "sbml": ("to_sbml(", "libsbml")}
 _INSTALL = """\
-# Set-up: install mbio if it is missing. If a slider then stays blank, reload this page.
+# Set-up: install mbio if it is missing. If a slider then shows as text, reload and run again.
 import importlib.util
 
 if {missing}:

@@ -3,7 +3,7 @@ const UNPACK = `
 import site, sys, tarfile, zipfile
 sys.dont_write_bytecode = True
 folder = site.getsitepackages()[0]
-with tarfile.open("/tmp/libraries.tar.zst") as archive:
+with tarfile.open("/tmp/libraries.bin") as archive:
     archive.extractall(folder, filter="fully_trusted")
 with zipfile.ZipFile("/tmp/mbio.zip") as archive:
     archive.extractall(folder)
@@ -46,7 +46,7 @@ async function start() {
   // Pyodide gets its files from here, and from now on nothing can be fetched from anywhere else.
   self.fetch = async url => files.has(`${url}`) ? new Response(files.get(`${url}`)) : Response.error();
   const python = await loadPyodide({indexURL: address(`${folder}/`), createPyodideModule});
-  const archives = {"libraries.tar.zst": `${folder}/libraries.tar.zst`, "mbio.zip": mbio};
+  const archives = {"libraries.bin": `${folder}/libraries.bin`, "mbio.zip": mbio};
   for (const [target, name] of Object.entries(archives)) {
     const bytes = await files.get(address(name)).arrayBuffer();
     python.FS.writeFile(`/tmp/${target}`, new Uint8Array(bytes));
