@@ -35,6 +35,7 @@ RIGHT = [
     ("5", "prey lost", "u + v - mu/lambda2*log(v)"),
     ("5", "prey lost", "exp(u+v)/v^(mu/lambda2)"),
     ("5", "prey lost", "u + v - v̄ - v̄ ln(v/v̄)"),
+    ("5", "prey lost", "u + v - v* ln v"),
     ("5", "predator lost", "u - log(u)/lambda1 + v"),
     ("6", "prey", "lambda2/(1 + lambda1*lambda2)"),
     ("6", "predator", "lambda1/(1 + lambda1*lambda2)"),

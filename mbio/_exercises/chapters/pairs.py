@@ -7,7 +7,7 @@ import sympy as sp
 
 from ..._model.model import Model
 from ..comparing import put, require_equal, require_near, require_sign, same, slope
-from ..containers import entries, formulas, listed, matrix
+from ..containers import entries, formulas, items_of, listed, matrix
 from ..dynamics import equations
 from ..judging import part, require
 from ..reading import choice, formula
@@ -52,17 +52,21 @@ def _new_pairs(answer: Any) -> None:
     _near_each(expected, answer)
 
 
+def _near_for_each_sex(female: float, male: float, pointer: str, answer: Any) -> None:
+    values = {"female": female, "male": male}
+    _near_each({sex: (value, pointer.format(f"{sex}s")) for sex, value in values.items()}, answer)
+
+
 @part("C1", "rates")
 def _rates_per_head(answer: Any) -> None:
     pointer = "share the new pairs of the harmonic mean among all the single {}."
-    _near_each({"f": (0.2, pointer.format("females")), "m": (0.8, pointer.format("males"))}, answer)
+    _near_for_each_sex(0.2, 0.8, pointer, answer)
 
 
 @part("C1", "after release")
 def _after_release(answer: Any) -> None:
     pointer = "put the numbers of singles after the release of {} into the harmonic mean."
-    expected = {"f": (25 / 3, pointer.format("females")), "m": (40 / 3, pointer.format("males"))}
-    _near_each(expected, answer)
+    _near_for_each_sex(25 / 3, 40 / 3, pointer, answer)
 
 
 @part("C2", "mu_p")
@@ -175,7 +179,14 @@ part("19", "limit at minus infinity", short=_MEANS, where={"gamma": "share"})(
 
 @part("20", "intercepts", short=_ORIGINAL)
 def _intercepts(answer: Any) -> None:
-    given = formulas(answer, "mu_f mu_m", "kappa mu_p b_f b_m mutilde_f mutilde_m")
+    names = "kappa mu_p b_f b_m mutilde_f mutilde_m"
+    if [len(items_of(entry) or []) for entry in items_of(answer) or []] == [2, 2]:
+        points = matrix(answer, 2, names)
+        on_axes = same(points[0, 0] * points[0, 1], 0) and same(points[1, 0] * points[1, 1], 0)
+        require(on_axes, "each of the two points must lie on an axis.")
+        given = [sum(points.col(axis)) for axis in (0, 1)]
+    else:
+        given = formulas(answer, "mu_f mu_m", names)
     for sex, intercept in zip("fm", given, strict=True):
         pointer = f"the growth rate is not zero at your point on the mu_{sex} axis. "
         pointer += "Put lambda = 0 in (19.11)."

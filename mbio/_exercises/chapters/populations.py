@@ -161,12 +161,18 @@ def _stable_coexistence(answer: Any) -> None:
     require(choice(answer, ("possible", "impossible")) == "impossible", pointer)
 
 
-part("5", "prey lost", short=_CAPACITIES, where={"mu": "lambda2*(1 + excess)"})(
-    partial(lyapunov, _HUNT, limit={"u": 0, "v": "mu/lambda2"})
-)
-part("5", "predator lost", short=_CAPACITIES, where={"mu": "-(1 + excess)/lambda1"})(
-    partial(lyapunov, _HUNT, limit={"u": "1/lambda1", "v": 0})
-)
+part(
+    "5",
+    "prey lost",
+    short=_CAPACITIES | {"u_star": 0, "v_star": "vbar"},
+    where={"mu": "lambda2*(1 + excess)"},
+)(partial(lyapunov, _HUNT, limit={"u": 0, "v": "mu/lambda2"}))
+part(
+    "5",
+    "predator lost",
+    short=_CAPACITIES | {"u_star": "ubar", "v_star": 0},
+    where={"mu": "-(1 + excess)/lambda1"},
+)(partial(lyapunov, _HUNT, limit={"u": "1/lambda1", "v": 0}))
 
 
 def _slow_decay(lost: str, constant: str, answer: Any) -> None:
