@@ -92,7 +92,9 @@ def _is_exact_form(known: Sequence[str], side: str, rounded: str) -> bool:
     except Unreadable:
         return False
     decimal = Decimal("".join(strict(rounded, known)))
-    last_place = 10.0 ** int(decimal.as_tuple().exponent) if decimal else 1e-12
+    # A calculator may show more digits than a float has.
+    last_place = 10.0 ** max(int(decimal.as_tuple().exponent), decimal.adjusted() - 12)
+    last_place = last_place if decimal else 1e-12
     if exact.is_number and not abs((value := float(sample(exact))) - float(decimal)) < last_place:
         raise Unreadable(f"the two sides differ: the left one is {value:.6g}.")
     return True

@@ -33,8 +33,8 @@ Pyodide {PYODIDE} is under the Mozilla Public License 2.0, and holds CPython, wh
 Python Software Foundation License. Its source is at https://github.com/pyodide/pyodide. Part of its
 standard library has been compiled to bytecode.
 
-NumPy, SymPy, mpmath and lazy-loader are compiled from their wheels on PyPI into libraries.bin, a tar
-archive compressed with Zstandard. Their licences are in its folders that end in .dist-info.
+NumPy, SymPy, mpmath and lazy-loader are compiled from their wheels on PyPI into libraries.bin, a
+tar archive compressed with Zstandard. Their licences are in its folders that end in .dist-info.
 """
 
 
