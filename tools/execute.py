@@ -52,7 +52,7 @@ def fill(cache_folder: Path, pages: list[Path]) -> list[Path]:
     pool = ThreadPoolExecutor(WORKERS, initializer=_make_loop)
     # Long pages go first, so that no core idles at the end. Those on dengue are by far the slowest.
     order = sorted(waiting, key=lambda page: (page.parent.name != "dengue", -page.stat().st_size))
-    jobs = {pool.submit(_execute, waiting[page][0]): page for page in order}
+    jobs = {pool.submit(_execute, page, waiting[page][0]): page for page in order}
     try:
         for done, job in enumerate(as_completed(jobs), 1):
             page = jobs[job]
@@ -109,7 +109,7 @@ def _make_loop() -> None:
     ensure_event_loop(prefer_selector_loop=True)
 
 
-def _execute(notebook: NotebookNode) -> str:
+def _execute(page: Path, notebook: NotebookNode) -> str:
     start, remark = time.perf_counter(), ""
     # Timings would enter the cells' metadata, and the cache would no longer know the page.
     client = NotebookClient(notebook, timeout=1800, startup_timeout=300, record_timing=False)
@@ -118,8 +118,7 @@ def _execute(notebook: NotebookNode) -> str:
         client.km = client.create_kernel_manager()
         kernels.connect(client.km, folder)
         try:
-            # What a page saves must not land among the sources.
-            client.execute(cwd=folder, env=os.environ | KERNEL_VARIABLES)
+            client.execute(cwd=str(page.parent), env=os.environ | KERNEL_VARIABLES)
         except CellExecutionError as error:
             if error.ename != MissingExtra.__name__:
                 raise

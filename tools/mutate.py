@@ -4,12 +4,10 @@ A page runs in a process of its own. Where it defines a model, the process forks
 mutant, so that only the rest of the page runs again.
 """
 
-import contextlib
 import multiprocessing
 import os
 import signal
 import sys
-import tempfile
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
@@ -118,9 +116,7 @@ def _mutants(page: Path) -> list[Mutant]:
     trial = _Trial(page)
     for name, spoil in (("Model", _spoilt_equations), ("reaction_network", _spoilt_reactions)):
         setattr(mbio, name, partial(trial.define, getattr(mbio, name), spoil))
-    # What a page saves must not land among the sources.
-    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        trial.run()
+    trial.run()
     return trial.mutants
 
 
