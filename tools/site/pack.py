@@ -47,7 +47,7 @@ def pack_standard_library(source: Path, libraries: Path, target: Path) -> None:
 
 
 if __name__ == "__main__":
-    work, standard = Path("/work"), "python_stdlib.zip"
+    work, standard = Path("/packing"), "python_stdlib.zip"
     # Some servers refuse a file that ends in .zst, and others tell the browser to unpack it.
     packed = work / "result" / "libraries.bin"
     pack_wheels(work / "wheels", packed)
