@@ -24,14 +24,15 @@ SHOWS, CHECKS = "hide-input", "hide-cell"
 def pages() -> list[Path]:
     """Every page, in reading order."""
     contents = yaml.safe_load((SOURCE / "_toc.yml").read_text(encoding="utf-8"))
-    return [SOURCE / f"{name}.md" for name in _files(contents)]
+    return [SOURCE / f"{name}.md" for name in files(contents)]
 
 
-def _files(entry: dict[str, Any]) -> Iterator[str]:
+def files(entry: dict[str, Any]) -> Iterator[str]:
+    """The names of the pages in a table of contents, or in a part of one."""
     yield from (entry[key] for key in ("root", "file") if key in entry)
     for key in ("parts", "chapters", "sections"):
         for child in entry.get(key, []):
-            yield from _files(child)
+            yield from files(child)
 
 
 def built(page: Path, html: Path = HTML) -> Path:

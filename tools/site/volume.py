@@ -2,11 +2,12 @@
 
 import posixpath
 import re
-from collections.abc import Iterator
 from html import escape
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
+
+from ..pages import files
 
 _HERE = Path(__file__).parent
 _ARTICLE = re.compile(r'<article class="bd-article">(.*)</article>', re.DOTALL)
@@ -34,25 +35,15 @@ def document(html: Path, contents: dict[str, Any]) -> str:
 <script src="{static}/mathjax/tex-chtml.js"></script>
 </head><body>{_FRONT}
 <nav id="contents"><h1>Contents</h1>{_listing(entries)}</nav>
-{"".join(_article(html, name) for name in _names(entries))}
+{"".join(_article(html, name) for name in files(contents))}
 </body></html>"""
-
-
-def _children(entry: dict[str, Any]) -> list[dict[str, Any]]:
-    return [*entry.get("chapters", []), *entry.get("sections", [])]
-
-
-def _names(entries: list[dict[str, Any]]) -> Iterator[str]:
-    for entry in entries:
-        yield from [entry["file"]] if "file" in entry else []
-        yield from _names(_children(entry))
 
 
 def _listing(entries: list[dict[str, Any]]) -> str:
     items = (
-        f'<li><a href="#{_anchor(entry["file"])}"></a>{_listing(_children(entry))}</li>'
+        f'<li><a href="#{_anchor(entry["file"])}"></a>{_listing(entry.get("sections", []))}</li>'
         if "file" in entry
-        else f"<li><h2>{escape(entry['caption'])}</h2>{_listing(_children(entry))}</li>"
+        else f"<li><h2>{escape(entry['caption'])}</h2>{_listing(entry['chapters'])}</li>"
         for entry in entries
     )
     return f"<ul>{''.join(items)}</ul>" if entries else ""
